@@ -1,0 +1,51 @@
+import { kernelBytes } from "./kernel-bytes.ts";
+
+interface MemoryExports {
+  memory: WebAssembly.Memory;
+  allocate(bytes: number): number;
+  release(pointer: number): void;
+}
+
+/** One instance of the kernels with its memory. Pointers are byte offsets, aligned to 16. */
+export class Wasm {
+  readonly #exports: MemoryExports;
+  #doubles = new Float64Array(0);
+  #bytes = new Uint8Array(0);
+
+  constructor(bytes: Uint8Array<ArrayBuffer>) {
+    this.#exports = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as MemoryExports;
+  }
+
+  /** The exported functions, typed by the caller that knows them. A returned pointer needs `>>> 0`. */
+  kernels<T>(): T {
+    return this.#exports as T;
+  }
+
+  /** All of memory. Any call that allocates may detach the view, so take it afresh after one. */
+  get doubles(): Float64Array {
+    if (this.#doubles.length === 0) this.#doubles = new Float64Array(this.#exports.memory.buffer);
+    return this.#doubles;
+  }
+
+  get bytes(): Uint8Array {
+    if (this.#bytes.length === 0) this.#bytes = new Uint8Array(this.#exports.memory.buffer);
+    return this.#bytes;
+  }
+
+  /** The block is not zeroed. */
+  allocate(bytes: number): number {
+    return this.#exports.allocate(bytes) >>> 0;
+  }
+
+  release(pointer: number): void {
+    this.#exports.release(pointer);
+  }
+}
+
+let instance: Wasm | undefined;
+
+/** This thread's instance, made on first use. */
+export function wasm(): Wasm {
+  instance ??= new Wasm(kernelBytes());
+  return instance;
+}

@@ -1,0 +1,54 @@
+/** What the outputs may read of the pipeline. An index is a grid index: Unix seconds over the watch's step. */
+import type { WatchSettings } from "../config/settings.ts";
+import type { Labels } from "../series/labels.ts";
+
+/** Which run of a forecast: the value, the lower bound or the upper bound. */
+export type Part = 0 | 1 | 2;
+
+export interface SeriesView {
+  /** Unique within the watch while the series lives. */
+  readonly slot: number;
+  /** As published: valid names in name order, without `__name__` or Sentinel's own. No two ready series collide. */
+  readonly labels: Labels;
+  /** The same, as the text format spells them. */
+  readonly labelText: string;
+  /** Whether its forecast is published. The forecast's fields mean nothing otherwise. */
+  readonly ready: boolean;
+  /** Why it is not ready, or what last went wrong though it is. */
+  readonly reason: string | null;
+  readonly held: boolean;
+  readonly active: { readonly version: number; readonly mae: number; readonly summary: string } | undefined;
+  /** NaN until there are enough errors. */
+  readonly driftMae: number;
+  readonly bufferFill: number;
+  /** Clamped values, lower bounds and upper bounds, each `horizonSteps` long; the first is for `origin + 1`. */
+  readonly forecast: Float64Array;
+  readonly origin: number;
+  /** Of the newest sample. */
+  readonly anomalyScore: number;
+  /** The latest samples that scored above 1, oldest first. */
+  readonly anomalies: readonly { readonly index: number; readonly score: number }[];
+  /** Unix seconds at which the forecast, or its band, reaches the threshold: -Infinity if past, Infinity if never. */
+  readonly expectedCrossing: number;
+  readonly earliestCrossing: number;
+  /** Fills `out` with the samples from index `from` on; NaN where there is none. */
+  readSamples(from: number, out: Float64Array): void;
+  /** The same for the timeline: up to `now` the first forecast made for each step, after it the current one. */
+  readTimeline(part: Part, from: number, out: Float64Array, now: number): void;
+  /** The first and last index that the timeline can have a value for; `first > last` if it has none. */
+  timelineSpan(now: number): { first: number; last: number };
+}
+
+export interface WatchView {
+  readonly settings: WatchSettings;
+  readonly ready: boolean;
+  readonly reason: string | null;
+  readonly warnings: readonly string[];
+  /** In slot order. The array is replaced, never changed, when series come, go or are relabelled. */
+  readonly series: readonly SeriesView[];
+}
+
+export interface PipelineView {
+  /** In config order. */
+  readonly watches: readonly WatchView[];
+}
