@@ -1,1 +1,2 @@
 export * from "./memory";
+export { applyBands, bandKnots, bandLead, fitBands } from "./bands/index";
