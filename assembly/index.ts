@@ -1,2 +1,3 @@
 export * from "./memory";
 export { applyBands, bandKnots, bandLead, fitBands } from "./bands/index";
+export * from "./monitor/index";

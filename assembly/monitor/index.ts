@@ -1,0 +1,65 @@
+// One series' watcher: it scores each sample for anomaly and corrects the bands from live misses.
+// A block holds a Monitor, then the state of the correction, then that of the detector.
+import { DETECTOR_BYTES, resetDetector, scoreSample } from "./anomaly";
+import { CORRECTION_BYTES, correctBands, noteClaims, resetCorrection, settleClaims } from "./correction";
+
+@unmanaged
+class Monitor {
+  /** What the next sample should be: its forecast, or failing that the sample before. NaN at first. */
+  expected: f64 = 0;
+  /** The share of samples that each side of the band may miss. */
+  tail: f64 = 0;
+  stepSeconds: f64 = 0;
+  horizon: i32 = 0;
+}
+const CORRECTION: usize = 32;
+const DETECTOR: usize = CORRECTION + CORRECTION_BYTES;
+
+/** The caller releases the block. */
+export function monitorCreate(stepSeconds: f64, horizon: i32, confidence: f64): usize {
+  const block = heap.alloc(DETECTOR + DETECTOR_BYTES);
+  const monitor = changetype<Monitor>(block);
+  monitor.expected = NaN;
+  monitor.tail = (1 - confidence) / 2;
+  monitor.stepSeconds = stepSeconds;
+  monitor.horizon = horizon;
+  resetCorrection(block + CORRECTION);
+  resetDetector(block + DETECTOR);
+  return block;
+}
+
+function score(block: usize, actual: f64): f64 {
+  const monitor = changetype<Monitor>(block);
+  const expected = monitor.expected;
+  monitor.expected = actual;
+  return isFinite(expected) ? scoreSample(block + DETECTOR, actual, expected) : 0;
+}
+
+/** `values` and `fitted` are `count` f64 each, with NaN for what is missing. */
+export function monitorPrime(block: usize, values: usize, fitted: usize, count: i32): void {
+  const monitor = changetype<Monitor>(block);
+  monitor.expected = NaN;
+  resetDetector(block + DETECTOR);
+  for (let i = 0; i < count; i++) {
+    const actual = load<f64>(values + (i << 3));
+    if (!isFinite(actual)) continue;
+    const forecast = load<f64>(fitted + (i << 3));
+    if (isFinite(forecast)) monitor.expected = forecast;
+    score(block, actual);
+  }
+}
+
+export function monitorObserve(block: usize, index: f64, actual: f64): f64 {
+  settleClaims(block + CORRECTION, index, actual, changetype<Monitor>(block).tail);
+  return score(block, actual);
+}
+
+export function monitorCorrect(block: usize, forecast: usize): void {
+  correctBands(block + CORRECTION, forecast, changetype<Monitor>(block).horizon);
+}
+
+export function monitorExpect(block: usize, origin: f64, forecast: usize): void {
+  const monitor = changetype<Monitor>(block);
+  monitor.expected = load<f64>(forecast);
+  noteClaims(block + CORRECTION, origin, forecast, monitor.horizon);
+}

@@ -1,0 +1,69 @@
+import type { History, ModelSetup } from "./model.ts";
+import { wasm } from "./wasm.ts";
+
+interface MonitorKernels {
+  monitorCreate(stepSeconds: number, horizon: number, confidence: number): number;
+  monitorPrime(block: number, values: number, fitted: number, count: number): void;
+  monitorObserve(block: number, index: number, actual: number): number;
+  monitorCorrect(block: number, forecast: number): void;
+  monitorExpect(block: number, origin: number, forecast: number): void;
+}
+
+const kernels = (): MonitorKernels => wasm().kernels<MonitorKernels>();
+
+/** The block through which every monitor of this thread hands arrays to the kernels. */
+const scratch = { pointer: 0, length: 0 };
+
+/** Copies `values` to the start of the scratch block, which then has room for `length` numbers. */
+function stage(values: Float64Array, length: number = values.length): number {
+  const memory = wasm();
+  if (length > scratch.length) {
+    if (scratch.length > 0) memory.release(scratch.pointer);
+    scratch.pointer = memory.allocate(8 * length);
+    scratch.length = length;
+  }
+  memory.doubles.set(values, scratch.pointer / 8);
+  return scratch.pointer;
+}
+
+/**
+ * Compares one series with its forecasts, whatever model made them: it scores samples for anomaly and corrects the
+ * bands from live misses. It outlives model versions. Its size and the cost of a step do not depend on the lookback.
+ */
+export class Monitor {
+  readonly #block: number;
+
+  constructor(setup: ModelSetup) {
+    this.#block = kernels().monitorCreate(setup.stepSeconds, setup.horizonSteps, setup.confidence) >>> 0;
+  }
+
+  /** At cold start or restart, learns the scale of past errors. `fitted` holds one-step forecasts, NaN where none. */
+  prime(history: History, fitted: Float64Array): void {
+    const count = history.values.length;
+    const values = stage(history.values, count + fitted.length);
+    wasm().doubles.set(fitted, values / 8 + count);
+    kernels().monitorPrime(this.#block, values, values + 8 * count, count);
+  }
+
+  /** Takes a finite sample, in rising index order. Returns its score: finite, 0 as expected, above 1 worth a look. */
+  observe(index: number, actual: number): number {
+    return kernels().monitorObserve(this.#block, index, actual);
+  }
+
+  /** Widens or narrows the bounds of a raw forecast in place. Neutral until live errors come in. Changes no state. */
+  correct(forecast: Float64Array): void {
+    const pointer = stage(forecast);
+    kernels().monitorCorrect(this.#block, pointer);
+    const doubles = wasm().doubles;
+    for (let i = forecast.length / 3; i < forecast.length; i++) forecast[i] = doubles[pointer / 8 + i];
+  }
+
+  /** The forecast published from `origin`, after correction and clamping. A second one for an origin replaces the first. */
+  expect(origin: number, forecast: Float64Array): void {
+    kernels().monitorExpect(this.#block, origin, stage(forecast));
+  }
+
+  free(): void {
+    wasm().release(this.#block);
+  }
+}
