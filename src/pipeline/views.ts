@@ -16,9 +16,12 @@ export interface SeriesView {
   readonly ready: boolean;
   /** Why it is not ready, or what last went wrong though it is. */
   readonly reason: string | null;
+  readonly state: "ready" | "waiting" | "stale" | "failed";
+  /** Rises whenever what `/metrics` shows of it changes, to a number that no series has had. */
+  readonly revision: number;
   readonly held: boolean;
   readonly active: { readonly version: number; readonly mae: number; readonly summary: string } | undefined;
-  /** NaN until there are enough errors. */
+  /** NaN before the active version's first error. */
   readonly driftMae: number;
   readonly bufferFill: number;
   /** Clamped values, lower bounds and upper bounds, each `horizonSteps` long; the first is for `origin + 1`. */

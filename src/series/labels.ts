@@ -16,3 +16,25 @@ export function labelText(labels: Labels): string {
     .map(([name, value]) => `${name}="${escapeLabelValue(value)}"`)
     .join(",");
 }
+
+/** Tells apart series of one watch that differ in their metric name alone. */
+export const SOURCE_LABEL = "sentinel_source";
+const OWN_LABELS = new Set(["sentinel_horizon", "sentinel_version", "sentinel_step", "sentinel_bound", SOURCE_LABEL]);
+const LEGACY_NAME = /^[a-zA-Z_]\w*$/;
+
+/**
+ * Source labels as Sentinel publishes them: without the metric name, with underscores for what text format 0.0.4
+ * cannot hold, and with `exported_` before a name that is taken, as Prometheus does it.
+ */
+export function publishedLabels(source: Labels): Labels {
+  const published = new Map<string, string>();
+  for (const [name, value] of Object.entries(source)) {
+    if (name === "__name__" || value === "") continue;
+    let free = LEGACY_NAME.test(name) ? name : name.replace(/\W/gu, "_").replace(/^(?=\d|$)/, "_");
+    while (OWN_LABELS.has(free) || published.has(free) || (free !== name && Object.hasOwn(source, free))) {
+      free = `exported_${free}`;
+    }
+    published.set(free, value);
+  }
+  return sortLabels(Object.fromEntries(published));
+}

@@ -1,0 +1,130 @@
+import { createHash } from "node:crypto";
+import type { Trained } from "../models/model.ts";
+import type { Log } from "../runtime/log.ts";
+import type { SeriesRecord, TimelineChange, Version } from "../store/records.ts";
+import type { Store } from "../store/store.ts";
+import type { Attempt } from "./lifecycle.ts";
+import type { Roster } from "./roster.ts";
+import { type Grid, NEVER, type Series } from "./series.ts";
+
+/** Stored versions and timelines are found by these. Changing how they are made orphans what users have stored. */
+function fingerprint(...parts: unknown[]): string {
+  const inNameOrder = (_: string, value: unknown): unknown =>
+    value?.constructor === Object ? Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)) : value;
+  return createHash("sha256").update(JSON.stringify(parts, inNameOrder)).digest("hex").slice(0, 16);
+}
+
+function isLabelSet(json: string): boolean {
+  try {
+    return Object.values(JSON.parse(json)).every((value) => typeof value === "string");
+  } catch {
+    return false;
+  }
+}
+
+/** What one watch keeps in the store: its series, their versions and its timeline. */
+export class Archive {
+  readonly #id: string;
+  readonly #gridPrint: string;
+  readonly #modelPrint: string;
+  #generation = 0;
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly roster: Roster,
+    private readonly store: Store,
+    private readonly log: Log,
+  ) {
+    const { id, query, stepSeconds, horizonSteps, model, modelOptions, lookbackSteps, timezone, confidence } =
+      grid.settings;
+    this.#id = id;
+    this.#gridPrint = fingerprint(query, stepSeconds, horizonSteps);
+    this.#modelPrint = fingerprint(this.#gridPrint, model.name, modelOptions, lookbackSteps, timezone, confidence);
+  }
+
+  restore(now: number): void {
+    const { timeline, settings } = this.grid;
+    const stored = this.store.series(this.#id);
+    let newest = NEVER;
+    this.store.timeline(this.#id, this.#gridPrint, (row): void => {
+      timeline.restore(row);
+      newest = row.index;
+    });
+    this.#generation = this.store.generation;
+    const oldest = Math.max(
+      newest - settings.horizonSteps,
+      Math.floor(now / settings.stepSeconds) - settings.lookbackSteps,
+    );
+    let unfit = 0;
+    for (const { record, active } of stored) {
+      if (this.roster.size >= this.roster.limit || this.roster.find(record.key) || !isLabelSet(record.key)) {
+        this.roster.reserve(record.slot);
+        continue;
+      }
+      const series = this.#revive(record);
+      let through = newest;
+      while (through > oldest && Number.isNaN(timeline.read(through, record.slot, 0))) through -= 1;
+      series.timelineThrough = through;
+      if (active?.fingerprint === this.#modelPrint) {
+        series.activate(active);
+        series.held = record.held;
+      } else if (record.activeVersion > 0) {
+        unfit += 1;
+      }
+    }
+    if (stored.length > 0) this.log.info("restored series", { watch: this.#id, count: stored.length - unfit });
+    if (unfit === 0) return;
+    const message = "stored versions are corrupt or were trained under other settings; training anew, with no hold";
+    this.log.warn(message, { watch: this.#id, count: unfit });
+  }
+
+  /** The versions that can be activated, oldest first. */
+  versions(series: Series): Version[] {
+    return this.store.versions(this.#id, series.slot).filter((version) => version.fingerprint === this.#modelPrint);
+  }
+
+  /** Makes the candidate the series' next and active version, and stages it. */
+  adopt({ series, request, span }: Attempt, { snapshot, mae, samples, summary }: Trained, now: number): void {
+    const model = this.grid.settings.model.name;
+    const facts = { ...request, snapshot, mae, samples, summary, span, model, trainedAt: now };
+    series.activate({ ...facts, version: ++series.lastVersion, fingerprint: this.#modelPrint });
+    series.held = false;
+    if (series.timelineFrom === NEVER) series.timelineFrom = this.grid.cursor + 1;
+    this.store.stage(this.#id, series.record, series.active);
+  }
+
+  /** Stages a change to what is recorded of a series. Only one that has had a version is recorded. */
+  note(series: Series): void {
+    if (series.lastVersion > 0) this.store.stage(this.#id, series.record);
+  }
+
+  forget(series: Series): void {
+    if (series.lastVersion > 0) this.store.forget(this.#id, series.slot);
+  }
+
+  /** Stages all that a new file lacks, and gives the timeline rows to flush with it. */
+  prepareFlush(): TimelineChange[] {
+    const { timeline, settings, cursor } = this.grid;
+    if (this.#generation !== this.store.generation) {
+      this.#generation = this.store.generation;
+      timeline.markUnsaved();
+      for (const series of this.roster.list) {
+        if (series.lastVersion > 0) this.store.stage(this.#id, series.record, series.active);
+      }
+    }
+    const rows = cursor === NEVER ? [] : timeline.unsaved();
+    const [first, last] = [cursor - settings.lookbackSteps, cursor + settings.horizonSteps];
+    return rows.length === 0 ? [] : [{ watch: this.#id, grid: this.#gridPrint, rows, first, last }];
+  }
+
+  #revive(record: SeriesRecord): Series {
+    const series = this.roster.add(record.key, record.slot);
+    series.lastVersion = record.lastVersion;
+    series.wasNegative = record.wasNegative;
+    series.timelineFrom = record.timelineFrom;
+    series.absentSeconds = record.absentSeconds;
+    series.notedHours = Math.floor(record.absentSeconds / 3600);
+    this.roster.name(series);
+    return series;
+  }
+}

@@ -1,0 +1,157 @@
+import { isDeepStrictEqual } from "node:util";
+import type { WatchSettings } from "../config/settings.ts";
+import type { Source } from "../ingest/source.ts";
+import type { Clock } from "../runtime/clock.ts";
+import { messageOf } from "../runtime/errors.ts";
+import type { Log } from "../runtime/log.ts";
+import { Turns } from "../runtime/pace.ts";
+import { Store } from "../store/store.ts";
+import { inlineRunner, type JobRunner } from "../training/workers.ts";
+import { noEvents, type PipelineEvents } from "./events.ts";
+import { Feed } from "./feed.ts";
+import { TrainingQueue } from "./training-queue.ts";
+import type { PipelineView } from "./views.ts";
+import { Watch, type WatchServices } from "./watch.ts";
+
+export interface PipelineOptions {
+  clock: Clock;
+  /** Watches share a query only if they get the same source. */
+  sourceFor(watch: WatchSettings): Source;
+  log: Log;
+  /** Without one, nothing is kept. */
+  store?: Store;
+  /** Without one, training runs on the calling thread. */
+  runner?: JobRunner;
+  events?: PipelineEvents;
+}
+
+const FLUSH_SECONDS = 1;
+const FAILING_FLUSH_SECONDS = 5;
+/** A clock set back by less than this, or than a step, is waited for. */
+const TOLERATED_SETBACK_SECONDS = 10;
+
+/** Everything between a source and the outputs. It has no timer: each `tick` starts what is due by its clock. */
+export class Pipeline implements PipelineView {
+  watches: readonly Watch[] = [];
+  readonly store: Store;
+  readonly #services: WatchServices;
+  readonly #queue: TrainingQueue;
+  readonly #tasks = new Set<Promise<unknown>>();
+  readonly #configuring = new Turns();
+  #feeds: Feed[] = [];
+  #paused = false;
+  #lastTick = Number.NEGATIVE_INFINITY;
+  #flushedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(private readonly options: PipelineOptions) {
+    const { clock, log, store = new Store(undefined, log), runner = inlineRunner, events = noEvents } = options;
+    this.store = store;
+    this.#services = { clock, log, store, runner, events, claims: new Set() };
+    this.#queue = new TrainingQueue(runner, (work): void => this.#track(work));
+  }
+
+  /** Watches whose settings are unchanged keep their state, unless `afresh` picks them. The others are restored. */
+  configure(wanted: readonly WatchSettings[], afresh: (watch: Watch) => boolean = (): boolean => false): Promise<void> {
+    return this.#configuring.take(async (): Promise<void> => {
+      this.#paused = true;
+      try {
+        await this.#replaceWatches(wanted, afresh);
+      } finally {
+        this.#assignFeeds();
+        this.#paused = false;
+      }
+    });
+  }
+
+  tick(): void {
+    if (this.#paused) return;
+    const now = this.options.clock.now();
+    const setback = this.#lastTick - now;
+    this.#lastTick = now;
+    if (setback > 0 && this.#followClockBack(setback, now)) return;
+    for (const feed of this.#feeds) for (const work of feed.tick(now)) this.#track(work);
+    for (const watch of this.watches) {
+      const step = watch.tick(now);
+      if (step) this.#track(step);
+    }
+    this.#queue.tick(this.watches, now);
+    if (Math.abs(now - this.#flushedAt) >= (this.store.problem ? FAILING_FLUSH_SECONDS : FLUSH_SECONDS)) {
+      this.#flushedAt = now;
+      this.flush();
+    }
+  }
+
+  /** Does all that is due, to its end. */
+  async settle(): Promise<void> {
+    this.tick();
+    while (this.#tasks.size > 0) await Promise.all(this.#tasks);
+  }
+
+  flush(): void {
+    if (!this.store.persistent) return;
+    const timelines = this.watches.flatMap(({ archive }) => archive.prepareFlush());
+    if (this.store.flush(timelines)) for (const { grid } of this.watches) grid.timeline.markSaved();
+  }
+
+  /** Stores what is unsaved and frees the models. The store and the workers stay with their owner. */
+  async stop(): Promise<void> {
+    await this.configure([]);
+    this.#paused = true;
+  }
+
+  async #replaceWatches(wanted: readonly WatchSettings[], afresh: (watch: Watch) => boolean): Promise<void> {
+    const unchanged = (watch: Watch): boolean => wanted.some((settings) => isDeepStrictEqual(settings, watch.settings));
+    const kept = this.watches.filter((watch) => unchanged(watch) && !afresh(watch));
+    const intact = (feed: Feed): boolean =>
+      feed.watches.every((watch) => kept.includes(watch) && this.options.sourceFor(watch.settings) === feed.source);
+    const feeds = this.#feeds;
+    this.#feeds = feeds.filter(intact);
+    await Promise.all(feeds.filter((feed) => !intact(feed)).map((feed) => feed.close()));
+    this.flush();
+    for (const watch of this.watches) if (!kept.includes(watch)) watch.close();
+    this.watches = kept;
+    const next: Watch[] = [];
+    for (const settings of wanted) {
+      next.push(
+        kept.find((watch) => watch.settings.id === settings.id) ?? (await Watch.open(settings, this.#services)),
+      );
+    }
+    this.watches = next;
+  }
+
+  #assignFeeds(): void {
+    const { clock, events } = this.#services;
+    for (const watch of this.watches) {
+      if (this.#feeds.some((feed) => feed.watches.includes(watch))) continue;
+      const source = this.options.sourceFor(watch.settings);
+      const feed = this.#feeds.find((other) => other.serves(watch, source)) ?? new Feed(source, clock, events);
+      if (feed.watches.length === 0) this.#feeds.push(feed);
+      feed.watches.push(watch);
+    }
+  }
+
+  /** A watch that has read past the new time starts again from the store, as after a restart. */
+  #followClockBack(setback: number, now: number): boolean {
+    for (const feed of this.#feeds) feed.clockWentBack(setback);
+    const ahead = ({ grid, settings }: Watch): boolean =>
+      grid.cursor * settings.stepSeconds - now > Math.max(TOLERATED_SETBACK_SECONDS, settings.stepSeconds);
+    if (!this.watches.some(ahead)) return false;
+    this.options.log.warn("the clock was set back: reading the lookback again", { seconds: Math.round(setback) });
+    this.#track(
+      this.configure(
+        this.watches.map((watch) => watch.settings),
+        ahead,
+      ),
+    );
+    return true;
+  }
+
+  /** When a piece of work ends, what it made due starts at once. */
+  #track(work: Promise<unknown>): void {
+    const task = work
+      .then((): void => this.tick())
+      .catch((error: unknown): void => this.options.log.error("internal error", { cause: messageOf(error) }))
+      .finally(() => this.#tasks.delete(task));
+    this.#tasks.add(task);
+  }
+}

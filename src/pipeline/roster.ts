@@ -1,0 +1,82 @@
+import { RingSlabs } from "../series/ring.ts";
+import type { Claims } from "./claims.ts";
+import { seriesLimit } from "./footprint.ts";
+import { type Grid, Series } from "./series.ts";
+
+/** Room in a ring beyond the lookback, so that a read in progress leaves a model's history whole. */
+const SLACK_STEPS = 4;
+
+/** The series of one watch, each with a slot and a ring. */
+export class Roster {
+  readonly limit: number;
+  readonly #byKey = new Map<string, Series>();
+  readonly #bySlot: (Series | undefined)[] = [];
+  readonly #slabs: RingSlabs;
+  readonly #reserved = new Set<number>();
+  #firstFree = 0;
+  #list: Series[] | undefined;
+
+  constructor(
+    private readonly grid: Grid,
+    readonly claims: Claims,
+  ) {
+    this.limit = seriesLimit(grid.settings);
+    this.#slabs = new RingSlabs(grid.settings.lookbackSteps + 1 + SLACK_STEPS);
+  }
+
+  /** In slot order; replaced, never changed. A series joins it once it is named. */
+  get list(): readonly Series[] {
+    this.#list ??= this.#bySlot.filter((series): series is Series => series !== undefined && series.revision > 0);
+    return this.#list;
+  }
+
+  get size(): number {
+    return this.#byKey.size;
+  }
+
+  get slots(): number {
+    return this.#bySlot.length;
+  }
+
+  find(key: string): Series | undefined {
+    return this.#byKey.get(key);
+  }
+
+  /** Keeps a slot from being given out, since the store has something in it. */
+  reserve(slot: number): void {
+    this.#reserved.add(slot);
+  }
+
+  add(key: string, slot = this.#freeSlot()): Series {
+    const series = new Series(this.grid, slot, key, this.#slabs.take());
+    this.#byKey.set(key, series);
+    this.#bySlot[slot] = series;
+    return series;
+  }
+
+  name(series: Series): void {
+    this.claims.claim(series);
+    this.#list = undefined;
+  }
+
+  remove(series: Series): void {
+    series.free();
+    this.claims.release(series);
+    this.#slabs.giveBack(series.ring);
+    this.#byKey.delete(series.key);
+    this.#bySlot[series.slot] = undefined;
+    this.#firstFree = Math.min(this.#firstFree, series.slot);
+    while (this.#bySlot.length > 0 && this.#bySlot.at(-1) === undefined) this.#bySlot.pop();
+    this.#list = undefined;
+  }
+
+  close(): void {
+    for (const series of this.#byKey.values()) series.free();
+    this.claims.close();
+  }
+
+  #freeSlot(): number {
+    while (this.#bySlot[this.#firstFree] || this.#reserved.has(this.#firstFree)) this.#firstFree += 1;
+    return this.#firstFree;
+  }
+}
