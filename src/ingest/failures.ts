@@ -1,0 +1,92 @@
+/** Turns what went wrong into a `SourceError` that says what to do about it. Texts passed in hold no secret. */
+import type { PrometheusSettings } from "../config/settings.ts";
+import { SourceError } from "./source.ts";
+
+const LONGEST_RETRY_AFTER_SECONDS = 86_400;
+const LONGEST_QUOTE = 400;
+
+/** How Prometheus, VictoriaMetrics, Thanos and Mimir word a refusal that a shorter range may get past. */
+const TOO_LARGE =
+  /too many (samples|points|chunks)|maximum resolution|not enough memory|cannot select more than|-search\.max(Samples|Points|Unique|Memory)|exceeded (the max|\w+ limit)|exceeds the limit|err-mimir-max-|ResourceExhausted/i;
+
+const NETWORK_HINTS: readonly (readonly [RegExp, string])[] = [
+  [/ECONNREFUSED/, "nothing listens there; is it running, and is prometheus_url right?"],
+  [/ENOTFOUND|EAI_/, "the host name in prometheus_url does not resolve"],
+  [/ALTNAME|not valid for name/i, "its certificate is for another name; set tls_config.server_name"],
+  [/EXPIRED|NOT_YET_VALID/i, "a certificate is out of date, or this machine's clock is wrong"],
+  [/PEM|KEY_VALUES_MISMATCH/, "the certificate and key in tls_config must be a matching pair in PEM form"],
+  [
+    /BAD_?CERTIFICATE|CERTIFICATE_?REQUIRED|UNKNOWN_?CA|HANDSHAKE_?FAILURE/i,
+    "it may want a client certificate that it trusts; set tls_config.cert_file and key_file",
+  ],
+  [
+    /SELF_SIGNED|UNABLE_TO_(VERIFY|GET)|UnknownIssuer|CERT_SIGNATURE/i,
+    "its certificate is not trusted; set tls_config.ca_file",
+  ],
+  [/PROTOCOL_?VERSION|UNSUPPORTED_PROTOCOL/i, "it offers no TLS version that tls_config.min_version allows"],
+  [/WRONG_VERSION_NUMBER|InvalidContentType/i, "it does not speak TLS; try http:// in prometheus_url"],
+];
+
+/** One short line of what the other side said. */
+export function quote(text: string): string {
+  const line = text.replace(/[\s\p{Cc}]+/gu, " ").trim();
+  return line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line;
+}
+
+export function networkFailure(url: string, code: string, detail: string): SourceError {
+  const hint = NETWORK_HINTS.find(([pattern]) => pattern.test(`${code} ${detail}`))?.[1];
+  const cause = hint ? `${hint} (${code || quote(detail)})` : quote(detail || code);
+  return new SourceError("unreachable", `cannot reach Prometheus at ${url}: ${cause}`);
+}
+
+export function notTheApi(url: string, isPage: boolean): SourceError {
+  const what = isPage ? "a web page, perhaps a login page," : "something else";
+  return new SourceError(
+    "bad_reply",
+    `${url} sent ${what} in place of Prometheus's JSON; check prometheus_url, and basic_auth or authorization`,
+  );
+}
+
+/** Either form of `Retry-After`. A date is measured against the reply's own `Date`, since clocks differ. */
+function retryAfterSeconds(headers: Headers): number | undefined {
+  const text = headers.get("retry-after")?.trim() ?? "";
+  const sentAt = Date.parse(headers.get("date") ?? "") || Date.now();
+  const seconds = /^-?[\d.]+$/.test(text) ? Number(text) : (Date.parse(text) - sentAt) / 1000;
+  return Number.isNaN(seconds) ? undefined : Math.min(Math.max(seconds, 0), LONGEST_RETRY_AFTER_SECONDS);
+}
+
+export interface Refusal {
+  status: number;
+  headers: Headers;
+  /** The API's `errorType`, if the body was its JSON. */
+  type?: string;
+  /** The API's `error`, or a body of plain text. */
+  text: string;
+}
+
+export function refusalFailure(settings: PrometheusSettings, { status, headers, type, text }: Refusal): SourceError {
+  const answered = `Prometheus at ${settings.url} answered ${status}`;
+  const said = text.trim() === "" ? "" : `: ${quote(text)}`;
+  if (status === 401 || status === 403 || status === 407) {
+    const key = settings.basicAuth ? "basic_auth" : settings.authorization && "authorization";
+    let hint = key ? `it does not accept the credentials in ${key}` : "set basic_auth or authorization";
+    if (/org ?id/i.test(text)) hint = "it wants a tenant; set X-Scope-OrgID under headers";
+    return new SourceError("unauthorized", `${answered}: ${hint}`);
+  }
+  const wait = retryAfterSeconds(headers);
+  if (status === 429) return new SourceError("throttled", `${answered}, too many requests${said}`, wait);
+  if (status === 413 || TOO_LARGE.test(text)) {
+    return new SourceError("too_large", `Prometheus refused the query as too large${said}`);
+  }
+  if (type === "timeout" || status === 504 || status === 408) return new SourceError("timeout", answered + said, wait);
+  if (status >= 500 || status === 499) return new SourceError("unavailable", answered + said, wait);
+  if (/HTTP request to an HTTPS server|sent to HTTPS port/i.test(text)) {
+    return new SourceError("unreachable", `${answered}: it speaks TLS; use https:// in prometheus_url`);
+  }
+  if (status === 404 || /unsupported path/.test(text)) {
+    const hint = "the query API is not there; prometheus_url may need a path prefix such as /prometheus";
+    return new SourceError("bad_reply", `${answered}: ${hint}`);
+  }
+  if (type !== undefined) return new SourceError("bad_query", `Prometheus refused the query${said}`);
+  return new SourceError("bad_reply", answered + said);
+}
