@@ -1,0 +1,53 @@
+/** How much a series needs a person's attention, and why. */
+import type { WatchSettings } from "../config/settings.ts";
+import type { SeriesView } from "../pipeline/views.ts";
+import type { SeriesSummary, State } from "./replies.ts";
+
+/** Someone who was paged arrives late, so an anomaly keeps its series near the top for this long. */
+const RECENT_SECONDS = 3600;
+
+function lastAnomalyAgo(series: SeriesView, settings: WatchSettings, now: number): number {
+  const last = series.anomalies.at(-1);
+  return last ? Math.max(0, now - last.index * settings.stepSeconds) : Infinity;
+}
+
+export function stateOf(series: SeriesView, settings: WatchSettings, now: number): State {
+  if (!series.ready) return "waiting";
+  if (settings.threshold && series.expectedCrossing < Infinity) {
+    return series.expectedCrossing === -Infinity ? "past" : "reaching";
+  }
+  if (series.anomalyScore > 1) return "unusual";
+  if (settings.threshold && series.earliestCrossing < Infinity) return "near";
+  if (series.reason !== null) return "failing";
+  if (lastAnomalyAgo(series, settings, now) <= RECENT_SECONDS) return "recent";
+  return series.held ? "held" : "ok";
+}
+
+/** Sort keys within a state, the most urgent lowest. Other states keep the config's order, so their rows stay put. */
+export const URGENCY: Partial<Record<State, (series: SeriesView, settings: WatchSettings, now: number) => number>> = {
+  reaching: (series): number => series.expectedCrossing,
+  unusual: (series): number => -series.anomalyScore,
+  near: (series): number => series.earliestCrossing,
+  recent: lastAnomalyAgo,
+};
+
+export function finiteOrNull(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}
+
+export function summarize(series: SeriesView, settings: WatchSettings, now: number): SeriesSummary {
+  const until = (crossing: number): number | null =>
+    series.ready && settings.threshold ? finiteOrNull(Math.max(0, crossing - now)) : null;
+  return {
+    watch: settings.id,
+    name: settings.name,
+    labels: series.labels,
+    state: stateOf(series, settings, now),
+    reason: series.reason,
+    threshold: settings.threshold ?? null,
+    expectedIn: until(series.expectedCrossing),
+    earliestIn: until(series.earliestCrossing),
+    anomalyScore: series.ready ? finiteOrNull(series.anomalyScore) : null,
+    lastAnomalyAgo: finiteOrNull(lastAnomalyAgo(series, settings, now)),
+  };
+}

@@ -1,0 +1,70 @@
+/** The questions of a person on call, each with its answer. */
+import type { Child } from "hono/jsx";
+import type { Detail } from "../replies.ts";
+import { formatMoment, formatSpan, formatValue, type Tone } from "./format.ts";
+
+interface Answer {
+  question: string;
+  answer: string;
+  more: string;
+  tone?: Tone;
+}
+
+function newestAnswer({ newest, name, now }: Detail): Answer {
+  const question = "Latest";
+  if (!newest) return { question, answer: "None", more: "no sample in the lookback" };
+  return { question, answer: formatValue(newest.value, name), more: `${formatSpan(now - newest.time)} ago` };
+}
+
+function outlookAnswer({ outlook, name, horizon }: Detail): Answer {
+  const question = `In ${horizon}`;
+  if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
+  const value = (number: number): string => formatValue(number, name, outlook.upper - outlook.lower);
+  return { question, answer: value(outlook.value), more: `${value(outlook.lower)} to ${value(outlook.upper)}` };
+}
+
+function peakAnswer({ outlook, name, horizon }: Detail): Answer {
+  const question = `Peak within ${horizon}`;
+  if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
+  return { question, answer: formatValue(outlook.max, name), more: `trough ${formatValue(outlook.min, name)}` };
+}
+
+function thresholdAnswer(detail: Detail): Answer {
+  const { threshold, name, outlook, state, expectedIn, earliestIn, horizon, now } = detail;
+  if (!threshold) return peakAnswer(detail);
+  const question = `${threshold.direction === "above" ? "Rises" : "Falls"} to ${formatValue(threshold.value, name)}`;
+  if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
+  if (state === "past") return { question, answer: "Already", more: "the threshold is reached", tone: "bad" };
+  const earliest = earliestIn === null ? "nor does its band" : `earliest in ${formatSpan(earliestIn)}`;
+  if (expectedIn === null) {
+    return { question, answer: `Not in ${horizon}`, more: earliest, tone: earliestIn === null ? undefined : "warn" };
+  }
+  const more = `${formatMoment(now + expectedIn)}; ${earliest}`;
+  return { question, answer: `In ${formatSpan(expectedIn)}`, more, tone: "bad" };
+}
+
+function anomalyAnswer({ anomalyScore, lastAnomalyAgo }: Detail): Answer {
+  const question = "Anomaly score";
+  if (anomalyScore === null) return { question, answer: "Unknown", more: "nothing to compare with" };
+  const answer = formatValue(Number(anomalyScore.toFixed(2)));
+  if (anomalyScore > 1) return { question, answer, more: "above 1 is worth a look", tone: "warn" };
+  const more = lastAnomalyAgo === null ? "up to 1 is usual" : `last above 1: ${formatSpan(lastAnomalyAgo)} ago`;
+  return { question, answer, more };
+}
+
+export function Answers({ detail }: { detail: Detail }): Child {
+  return (
+    <dl class="answers">
+      {[newestAnswer, outlookAnswer, thresholdAnswer, anomalyAnswer].map((ask): Child => {
+        const { question, answer, more, tone } = ask(detail);
+        return (
+          <div class="card">
+            <dt>{question}</dt>
+            <dd class={`answer ${tone ?? ""}`}>{answer}</dd>
+            <dd class="muted">{more}</dd>
+          </div>
+        );
+      })}
+    </dl>
+  );
+}

@@ -1,0 +1,85 @@
+/** Numbers, times and states in a person's words. */
+import type { SeriesSummary, State } from "../replies.ts";
+
+const PREFIXES = ["", "k", "M", "G", "T", "P", "E"];
+
+/**
+ * A value in the unit that ends the watch's name, as Prometheus's conventions spell it. With `resolution`, it has the
+ * digits to tell apart values that are that far apart.
+ */
+export function formatValue(value: number, name = "", resolution = 0): string {
+  const size = Math.abs(value);
+  const needed = resolution > 0 ? Math.floor(Math.log10(size)) - Math.floor(Math.log10(resolution)) + 1 : 0;
+  const digits = Math.min(15, Math.max(3, needed));
+  const spell = (scaled: number): string => String(Number(scaled.toPrecision(digits)));
+  if (name.endsWith("_ratio")) return `${spell(value * 100)}%`;
+  if (name.endsWith("_seconds")) return size > 0 && size < 1 ? `${spell(value * 1000)} ms` : `${spell(value)} s`;
+  const power = Math.max(0, Math.floor(Math.log10(Number(size.toPrecision(digits))) / 3));
+  if (power >= PREFIXES.length) return value.toExponential(digits - 1);
+  const number = spell(value / 1000 ** power);
+  return name.endsWith("_bytes") ? `${number} ${PREFIXES[power]}B` : number + PREFIXES[power];
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString("en");
+}
+
+/** The two largest units, such as `2h 58m`. */
+export function formatSpan(seconds: number): string {
+  const whole = Math.round(seconds);
+  const two = (large: number, largeUnit: string, small: number, smallUnit: string): string =>
+    `${Math.floor(large)}${largeUnit}${small >= 1 ? ` ${Math.floor(small)}${smallUnit}` : ""}`;
+  if (whole >= 86_400) return two(whole / 86_400, "d", (whole % 86_400) / 3600, "h");
+  if (whole >= 3600) return two(whole / 3600, "h", (whole % 3600) / 60, "m");
+  return whole >= 60 ? `${Math.floor(whole / 60)}m` : `${whole}s`;
+}
+
+const MOMENT = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
+
+/** In the browser's time zone. */
+export function formatMoment(seconds: number): string {
+  return MOMENT.format(seconds * 1000);
+}
+
+export function sentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
+}
+
+export type Tone = "bad" | "warn" | "note" | "muted" | "good";
+
+export const STATE_LOOKS: Record<State, { name: string; tone: Tone }> = {
+  past: { name: "past threshold", tone: "bad" },
+  reaching: { name: "will reach threshold", tone: "bad" },
+  unusual: { name: "unusual now", tone: "warn" },
+  near: { name: "may reach threshold", tone: "warn" },
+  failing: { name: "failing", tone: "warn" },
+  recent: { name: "was unusual", tone: "note" },
+  held: { name: "held", tone: "note" },
+  waiting: { name: "no forecast", tone: "muted" },
+  ok: { name: "as expected", tone: "good" },
+};
+
+/** Why a series stands where it does in the list. */
+export function verdictOf(series: SeriesSummary): string {
+  const threshold = formatValue(series.threshold?.value ?? 0, series.name);
+  switch (series.state) {
+    case "past":
+      return `At or ${series.threshold?.direction} ${threshold} now`;
+    case "reaching":
+      return `Reaches ${threshold} in ${formatSpan(series.expectedIn ?? 0)}`;
+    case "near":
+      return `May reach ${threshold} in ${formatSpan(series.earliestIn ?? 0)}`;
+    case "unusual":
+      return `Unusual now, score ${formatValue(series.anomalyScore ?? 0)}`;
+    case "recent":
+      return `Was unusual ${formatSpan(series.lastAnomalyAgo ?? 0)} ago`;
+    case "failing":
+      return "Forecasting, with a problem";
+    case "held":
+      return "Held after a rollback";
+    case "waiting":
+      return "No forecast";
+    case "ok":
+      return "As expected";
+  }
+}

@@ -1,0 +1,56 @@
+import type { Child } from "hono/jsx";
+import { useEffect } from "hono/jsx/dom";
+import type { Detail } from "../replies.ts";
+import { CHART_KEYS, only, SERIES_KEYS } from "./address.ts";
+import { Answers } from "./answers.tsx";
+import { SeriesChart } from "./chart.tsx";
+import { STATE_LOOKS, sentence, verdictOf } from "./format.ts";
+import { usePoll } from "./poll.ts";
+import { Versions } from "./versions.tsx";
+
+/** The series that the address picks. The one before it stays in view, dimmed, until it has loaded. */
+export function Series({ address }: { address: URLSearchParams }): Child {
+  const picked = `ui/series?${only(SERIES_KEYS, address)}&`;
+  const { data: detail, path, error } = usePoll<Detail>(picked + only(CHART_KEYS, address));
+  const shown = detail && `${Object.values(detail.labels).join(" ")} ${detail.watch}`.trim();
+  useEffect(() => {
+    document.title = shown ? `${shown} · Sentinel` : "Sentinel";
+    return (): void => {
+      document.title = "Sentinel";
+    };
+  }, [shown]);
+
+  const current = detail && path?.startsWith(picked);
+  if (error && (!current || error.status === 404 || error.status === 400)) {
+    return (
+      <p class="empty" role="alert">
+        {sentence(error.message)}
+      </p>
+    );
+  }
+  if (!detail) return <p class="empty">Loading…</p>;
+  return (
+    <article aria-busy={current ? "false" : "true"}>
+      <header>
+        <h2>{detail.watch}</h2>
+        <span class={`badge dot ${STATE_LOOKS[detail.state].tone}`}>{verdictOf(detail)}</span>
+      </header>
+      <ul class="labels" aria-label="Labels">
+        {Object.entries(detail.labels).map(
+          ([name, value]): Child => (
+            <li>
+              <span class="muted">{name}</span> <bdi>{value}</bdi>
+            </li>
+          ),
+        )}
+      </ul>
+      {detail.reason !== null && <p class="banner warn">{sentence(detail.reason)}</p>}
+      <Answers detail={detail} />
+      <SeriesChart detail={detail} address={address} />
+      <div>{[<Versions key={JSON.stringify([detail.watch, detail.labels])} detail={detail} />]}</div>
+      <p class="query muted">
+        Query <code>{detail.query}</code>
+      </p>
+    </article>
+  );
+}

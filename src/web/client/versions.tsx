@@ -1,0 +1,178 @@
+import type { Child } from "hono/jsx";
+import { useEffect, useState } from "hono/jsx/dom";
+import type { Detail } from "../replies.ts";
+import { seriesParams } from "./address.ts";
+import { type ApiError, call, keepToken } from "./api.ts";
+import { formatCount, formatMoment, formatValue, sentence } from "./format.ts";
+import { refresh, usePoll } from "./poll.ts";
+import { TokenForm } from "./token.tsx";
+
+/** Most trainings are over by then, so the new version shows without waiting for the next poll. */
+const TRAINING_MILLISECONDS = 700;
+
+interface Version {
+  version: string;
+  active: boolean;
+  model: string;
+  trained_at: string;
+  trigger: string;
+  policy: string;
+  mae: number | null;
+  samples: number;
+}
+
+interface Order {
+  action: "rollback" | "retrain" | "resume";
+  version?: string;
+}
+
+interface Outcome {
+  text?: string;
+  failed?: boolean;
+  /** An order that waits for the control token. */
+  waiting?: { order: Order; refused: boolean };
+}
+
+async function carryOut(order: Order, { watch, labels }: Detail, token?: string): Promise<Outcome> {
+  try {
+    const { changed, skipped } = await call<{ changed: { active_version: string }[]; skipped: { reason: string }[] }>(
+      `control/${order.action}`,
+      { watch, labels, exact: true, version: order.version },
+      token,
+    );
+    if (token) keepToken(token);
+    if (changed.length === 0) return { text: sentence(`Nothing changed: ${skipped[0]?.reason}`), failed: true };
+    const texts = {
+      rollback: `${changed[0].active_version} is active, and held until you resume or retrain.`,
+      retrain: "A retrain was queued. Its version is activated once it is trained.",
+      resume: "Automatic training is on again.",
+    };
+    return { text: texts[order.action] };
+  } catch (error) {
+    const { status, message } = error as ApiError;
+    if (status === 401) return { waiting: { order, refused: token !== undefined } };
+    return { text: sentence(message), failed: true };
+  }
+}
+
+function VersionTable(props: { versions: Version[]; detail: Detail; give(order: Order): void }): Child {
+  const { versions, detail, give } = props;
+  return (
+    <table>
+      <thead>
+        <tr>
+          <th>Version</th>
+          <th>Trained</th>
+          <th>Why</th>
+          <th>Model</th>
+          <th class="number">Samples</th>
+          <th class="number" title="Mean absolute error, one step ahead, on samples that the model had not seen">
+            Holdout error
+          </th>
+          <td />
+        </tr>
+      </thead>
+      <tbody>
+        {versions.map(
+          ({ version, active, model, trained_at, trigger, policy, mae, samples }): Child => (
+            <tr key={version}>
+              <th>{version}</th>
+              <td>{formatMoment(Date.parse(trained_at) / 1000)}</td>
+              <td>{`${trigger.replaceAll("_", " ")} (${policy})`}</td>
+              <td>{model}</td>
+              <td class="number">{formatCount(samples)}</td>
+              <td class="number">{mae === null ? "unknown" : formatValue(mae, detail.name)}</td>
+              <td class="number">
+                <button
+                  type="button"
+                  class={active ? "active" : ""}
+                  aria-disabled={active ? "true" : "false"}
+                  onClick={(): void => (active ? undefined : give({ action: "rollback", version }))}
+                >
+                  {active ? `Active${detail.held ? ", held" : ""}` : `Use ${version}`}
+                </button>
+              </td>
+            </tr>
+          ),
+        )}
+      </tbody>
+    </table>
+  );
+}
+
+function modelLine({ active, driftMae, name, bufferFill }: Detail): string {
+  return [
+    active ? active.summary : "not trained yet",
+    driftMae !== null && `recent error ${formatValue(driftMae, name)}`,
+    `${Math.floor(bufferFill * 100)}% of the lookback filled`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** Keyed by its series, so that no reply or pending order outlives a change of series. */
+export function Versions({ detail }: { detail: Detail }): Child {
+  const params = new URLSearchParams({ ...seriesParams(detail), exact: "true" });
+  const { data, error } = usePoll<{ series: { versions: Version[] }[] }>(`control/versions?${params}`);
+  const [outcome, setOutcome] = useState<Outcome>({});
+  const [busy, setBusy] = useState(false);
+  const [pressed, setPressed] = useState<Element | null>(null);
+  const number = ({ version }: Version): number => Number(version.slice(1));
+  const versions = (data?.series[0]?.versions ?? []).toSorted((a, b): number => number(b) - number(a));
+
+  async function give(order: Order, token?: string): Promise<void> {
+    if (busy) return;
+    setBusy(true);
+    if (token === undefined) setPressed(document.activeElement);
+    setOutcome(await carryOut(order, detail, token));
+    setBusy(false);
+    refresh();
+    if (order.action === "retrain") setTimeout(refresh, TRAINING_MILLISECONDS);
+  }
+  useEffect((): void => {
+    if (outcome.text && document.activeElement === document.body) (pressed as HTMLElement | null)?.focus();
+  }, [outcome]);
+
+  // A button that cannot be used stays focusable, so the keyboard keeps its place when its own press disables it.
+  const button = (action: Order["action"], text: string, obstacle: string | false): Child => (
+    <button
+      type="button"
+      aria-disabled={obstacle ? "true" : "false"}
+      title={obstacle || undefined}
+      onClick={(): void => (obstacle ? undefined : void give({ action }))}
+    >
+      {text}
+    </button>
+  );
+  const hasEarlier = versions.some((version): boolean => number(version) < (detail.active?.version ?? 0));
+  const { waiting } = outcome;
+  return (
+    <section class="card versions" aria-label="Versions">
+      <header>
+        <div>
+          <h3>Versions</h3>
+          <p class="muted">{modelLine(detail)}</p>
+        </div>
+        <div class="buttons">
+          {button("rollback", "Roll back", !hasEarlier && "There is no earlier version")}
+          {button("retrain", "Retrain", false)}
+          {button("resume", "Resume", !detail.held && "Automatic training is already on")}
+        </div>
+      </header>
+      <p role="status" class={outcome.failed ? "bad" : "good"}>
+        {outcome.text}
+      </p>
+      {waiting && (
+        <TokenForm
+          setting="control_token"
+          refused={waiting.refused}
+          onToken={(token): void => void give(waiting.order, token)}
+        />
+      )}
+      {error && <p class="bad">{sentence(`The versions cannot be read: ${error.message}`)}</p>}
+      <div class="scroll">
+        {versions.length > 0 && <VersionTable versions={versions} detail={detail} give={give} />}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,45 @@
+import type { Child } from "hono/jsx";
+import type { WatchSummary } from "../replies.ts";
+import { type Changes, linkWith } from "./address.ts";
+import { formatCount, STATE_LOOKS, type Tone } from "./format.ts";
+
+function standing({ ready, reason, worst, warnings }: WatchSummary): { text: string; tone: Tone } {
+  if (reason !== null) return { text: reason, tone: ready ? "warn" : "bad" };
+  if (!worst) return { text: "no series", tone: "muted" };
+  if (worst.state === "ok" && warnings.length > 0) return { text: "has a warning", tone: "warn" };
+  const { name, tone } = STATE_LOOKS[worst.state];
+  return { text: worst.state === "ok" ? name : `${formatCount(worst.count)} ${name}`, tone };
+}
+
+/** The address of one watch's list, or of all, with no series picked yet. */
+function linkToWatch(id: string | undefined, address: URLSearchParams): string {
+  const changes: Changes = { in: id, q: address.get("q") ?? undefined };
+  return linkWith(changes, new URLSearchParams());
+}
+
+export function Watches({ watches, address }: { watches: WatchSummary[]; address: URLSearchParams }): Child {
+  const picked = address.get("in");
+  const total = watches.reduce((sum, watch): number => sum + watch.series, 0);
+  return (
+    <nav class="watches" aria-label="Watches">
+      <a href={linkToWatch(undefined, address)} aria-current={picked === null ? "true" : "false"}>
+        <span class="name">All watches</span>
+        <span class="count">{formatCount(total)}</span>
+      </a>
+      {watches.map((watch): Child => {
+        const { text, tone } = standing(watch);
+        return (
+          <a key={watch.id} href={linkToWatch(watch.id, address)} aria-current={picked === watch.id ? "true" : "false"}>
+            <span class="name" title={watch.id}>
+              {watch.id}
+            </span>
+            <span class="count">{formatCount(watch.series)}</span>
+            <span class={`standing dot ${tone}`} title={text}>
+              {text}
+            </span>
+          </a>
+        );
+      })}
+    </nav>
+  );
+}

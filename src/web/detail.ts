@@ -1,0 +1,47 @@
+/** All that the page shows of one series, but for its versions. */
+import type { WatchSettings } from "../config/settings.ts";
+import type { SeriesView } from "../pipeline/views.ts";
+import { finiteOrNull, summarize } from "./attention.ts";
+import { chartOf, type Span } from "./chart.ts";
+import type { Detail } from "./replies.ts";
+
+const CHART_BUCKETS = 600;
+
+function newestSample(series: SeriesView, settings: WatchSettings, now: number): Detail["newest"] {
+  const first = Math.floor(now / settings.stepSeconds) - settings.lookbackSteps;
+  const samples = new Float64Array(settings.lookbackSteps + 1);
+  series.readSamples(first, samples);
+  const at = samples.findLastIndex(Number.isFinite);
+  return at < 0 ? null : { time: (first + at) * settings.stepSeconds, value: samples[at] };
+}
+
+function outlookOf(forecast: Float64Array, steps: number): Detail["outlook"] {
+  const values = forecast.subarray(0, steps);
+  return {
+    value: forecast[steps - 1],
+    lower: forecast[2 * steps - 1],
+    upper: forecast[3 * steps - 1],
+    min: values.reduce((a, b): number => Math.min(a, b)),
+    max: values.reduce((a, b): number => Math.max(a, b)),
+  };
+}
+
+export function detailOf(series: SeriesView, settings: WatchSettings, now: number, span: Span): Detail {
+  const { active } = series;
+  return {
+    ...summarize(series, settings, now),
+    now,
+    query: settings.query,
+    horizon: settings.horizon,
+    stepSeconds: settings.stepSeconds,
+    lookbackSeconds: settings.lookbackSteps * settings.stepSeconds,
+    confidence: settings.confidence,
+    held: series.held,
+    active: active ? { version: active.version, mae: active.mae, summary: active.summary } : null,
+    driftMae: finiteOrNull(series.driftMae),
+    bufferFill: series.bufferFill,
+    newest: newestSample(series, settings, now),
+    outlook: series.ready ? outlookOf(series.forecast, settings.horizonSteps) : null,
+    chart: chartOf(series, settings, now, span, CHART_BUCKETS),
+  };
+}

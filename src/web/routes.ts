@@ -1,0 +1,100 @@
+import { createHash } from "node:crypto";
+import { Hono } from "hono";
+import type { CallerEnv } from "../http/caller.ts";
+import type { PipelineView } from "../pipeline/views.ts";
+import type { Clock } from "../runtime/clock.ts";
+import { InputError } from "../runtime/errors.ts";
+import { labelText, sortLabels } from "../series/labels.ts";
+import { type Span, usualSpan } from "./chart.ts";
+import { detailOf } from "./detail.ts";
+import { type ListingRequest, listSeries } from "./listing.ts";
+import { pageHtml } from "./page.ts";
+import { STATES } from "./replies.ts";
+
+/** The page may run its own script and styles and call its own origin, and nothing else. */
+function shellHeaders(html: string): Record<string, string> {
+  const hashOf = (tag: string): string => {
+    const start = html.indexOf(">", html.indexOf(`<${tag}`)) + 1;
+    const content = html.slice(start, html.indexOf(`</${tag}>`, start));
+    return `'sha256-${createHash("sha256").update(content).digest("base64")}'`;
+  };
+  return {
+    "content-security-policy":
+      `default-src 'none'; script-src ${hashOf("script")}; style-src ${hashOf("style")}; connect-src 'self'; ` +
+      "img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "x-frame-options": "DENY",
+    "x-content-type-options": "nosniff",
+    "referrer-policy": "same-origin",
+    "cache-control": "no-cache",
+  };
+}
+
+function wholeNumber(params: URLSearchParams, name: string): number | undefined {
+  const text = params.get(name);
+  if (text === null) return undefined;
+  if (!/^\d{1,12}$/.test(text)) throw new InputError(`${name} must be a whole number, not ${JSON.stringify(text)}`);
+  return Number(text);
+}
+
+function listingRequest(params: URLSearchParams): ListingRequest {
+  const state = STATES.find((known): boolean => known === params.get("state"));
+  if (!state && params.has("state")) throw new InputError(`state must be one of ${STATES.join(", ")}`);
+  const page = wholeNumber(params, "page") ?? 0;
+  return { search: params.get("q") ?? "", watch: params.get("in") ?? undefined, state, page };
+}
+
+/** `from` and `to` are Unix seconds; `range` is the seconds of history before now. */
+function requestedSpan(params: URLSearchParams, usual: Span, now: number): Span {
+  const range = wholeNumber(params, "range");
+  return {
+    from: wholeNumber(params, "from") ?? (range === undefined ? usual.from : now - range),
+    to: wholeNumber(params, "to") ?? usual.to,
+  };
+}
+
+function requestedLabels(params: URLSearchParams): string {
+  const pairs = [...params].filter(([key]): boolean => key.startsWith("labels."));
+  return labelText(sortLabels(Object.fromEntries(pairs.map(([key, value]) => [key.slice("labels.".length), value]))));
+}
+
+/** The shell at `/`, which holds no data, and the page's data under `/ui`. */
+export function webRoutes({ pipeline, clock }: { pipeline: PipelineView; clock: Clock }): Hono<CallerEnv> {
+  const routes = new Hono<CallerEnv>();
+  let shell: { html: string; headers: Record<string, string> } | undefined;
+
+  routes.get("/", async (c): Promise<Response> => {
+    if (!shell) {
+      const html = await pageHtml();
+      shell = { html, headers: shellHeaders(html) };
+    }
+    return c.html(shell.html, 200, shell.headers);
+  });
+
+  routes.use("/ui/*", async (c, next): Promise<void> => {
+    c.header("cache-control", "no-store");
+    await next();
+  });
+
+  routes.get("/ui/list", (c): Response => {
+    return c.json(listSeries(pipeline, listingRequest(new URL(c.req.url).searchParams), clock.now()));
+  });
+
+  routes.get("/ui/series", (c): Response => {
+    const params = new URL(c.req.url).searchParams;
+    const id = params.get("watch") ?? "";
+    const watch = pipeline.watches.find(({ settings }): boolean => settings.id === id);
+    if (!watch) return c.json({ error: `there is no watch ${JSON.stringify(id)}` }, 404);
+    const labels = requestedLabels(params);
+    const found = watch.series.filter((series): boolean => series.labelText === labels);
+    const series = found.find(({ ready }): boolean => ready) ?? found[0];
+    if (!series) return c.json({ error: `the watch ${JSON.stringify(id)} has no series {${labels}}` }, 404);
+    const now = clock.now();
+    return c.json(detailOf(series, watch.settings, now, requestedSpan(params, usualSpan(watch.settings, now), now)));
+  });
+
+  routes.onError((error, c): Response => {
+    if (error instanceof InputError) return c.json({ error: error.message }, 400);
+    throw error;
+  });
+  return routes;
+}
