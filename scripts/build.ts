@@ -1,0 +1,39 @@
+/** Writes `build/sentinel.js`: the command, the library and the worker, with the kernels and the web page inside. */
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { BunPlugin } from "bun";
+import { pageHtml } from "../src/web/page.ts";
+import { replaceFile } from "./replace-file.ts";
+
+const ROOT = join(import.meta.dirname, "..");
+const KERNELS = join(ROOT, "build/kernels.wasm");
+
+if (!existsSync(KERNELS)) {
+  const { compileKernels } = await import("./kernels.ts");
+  mkdirSync(join(ROOT, "build"), { recursive: true });
+  replaceFile(KERNELS, await compileKernels());
+}
+
+const inline: BunPlugin = {
+  name: "inline",
+  setup(build): void {
+    build.onLoad({ filter: /src[\\/]models[\\/]kernel-bytes\.ts$/ }, () => ({
+      loader: "js",
+      contents: `import { Buffer } from "node:buffer";
+        export const kernelBytes = () => new Uint8Array(Buffer.from("${readFileSync(KERNELS, "base64")}", "base64"));`,
+    }));
+    build.onLoad({ filter: /src[\\/]web[\\/]page\.ts$/ }, () => ({
+      loader: "js",
+      contents: `export const pageHtml = async () => ${JSON.stringify(page)};`,
+    }));
+  },
+};
+
+const page = await pageHtml();
+const { outputs } = await Bun.build({
+  entrypoints: [join(ROOT, "src/main.ts")],
+  target: "node",
+  minify: { whitespace: true, syntax: true },
+  plugins: [inline],
+});
+replaceFile(join(ROOT, "build/sentinel.js"), await outputs[0].text(), 0o755);

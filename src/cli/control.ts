@@ -1,0 +1,137 @@
+/** `status`, `rollback`, `retrain` and `resume`: the control API from a terminal. */
+import { parseArgs } from "node:util";
+import { loadSettings } from "../config/load.ts";
+import type { ControlResult } from "../pipeline/control.ts";
+import type { SeriesStatus, Status } from "../pipeline/status.ts";
+import { InputError, messageOf } from "../runtime/errors.ts";
+import { readSecret } from "../runtime/secret.ts";
+import { type Labels, labelText } from "../series/labels.ts";
+import type { Command } from "./cli.ts";
+
+type Action = "status" | "rollback" | "retrain" | "resume";
+
+const TIMEOUT_SECONDS = 120;
+const SERIES_SHOWN = "20";
+const OWN_FLAGS: Record<Action, string> = {
+  status: `  --limit N            series listed for each watch; default ${SERIES_SHOWN}, or 1000 with --json\n  --offset N\n`,
+  rollback: "  --version vN         default: the one before the active version\n",
+  retrain: "",
+  resume: "",
+};
+const DONE = { rollback: "rolled back to", retrain: "retrain queued, now", resume: "resumed at" };
+
+function help(action: Action): string {
+  return `Usage: sentinel ${action} [METRIC] [FLAGS]
+
+  --metric NAME        the watches of this name; not needed if there is one watch
+  --watch ID           the watch with this id
+  --label NAME=VALUE   only series that carry this label; may be repeated
+${OWN_FLAGS[action]}  --json               print the reply as it came
+  --url URL            the service; default: the address in the config
+  --port N             the same, on this machine
+  --config FILE        default ./sentinel.yaml
+
+The token is control_token or read_token, from the config, SENTINEL_CONTROL_TOKEN or SENTINEL_READ_TOKEN.
+`;
+}
+
+/** Keeps control characters in a label from reaching the terminal. */
+function show(labels: Labels): string {
+  return `{${labelText(labels).replace(/\p{Cc}/gu, "\uFFFD")}}`;
+}
+
+function seriesLine(series: SeriesStatus): string {
+  const figure = (name: string, value: number | null): string[] =>
+    value === null ? [] : [`${name} ${Number(value.toPrecision(3))}`];
+  const facts = [
+    ...(series.active_version ? [series.active_version + (series.held ? " (held)" : "")] : []),
+    ...figure("holdout error", series.active_version_mae),
+    ...figure("recent error", series.drift_mae),
+    `buffer ${Math.round(100 * series.buffer_fill)}%`,
+    series.reason ?? series.summary,
+  ];
+  return `  ${show(series.labels)}  ${facts.filter(Boolean).join(", ")}`;
+}
+
+function statusLines({ notices, watches }: Status): string[] {
+  return [
+    ...notices.map((notice) => `! ${notice}`),
+    ...(watches.length === 0 ? ["no watches"] : []),
+    ...watches.flatMap(({ id, ready, reason, warnings, model, series, series_count }) => [
+      `${id}: ${ready ? "ready" : "not ready"}, ${series_count} series, model ${model}`,
+      ...[...(reason ? [reason] : []), ...warnings].map((text) => `  ! ${text}`),
+      ...series.map(seriesLine),
+      ...(series.length < series_count ? [`  … ${series_count - series.length} more; see --limit and --label`] : []),
+    ]),
+  ];
+}
+
+function resultLines(done: string, { changed, skipped }: ControlResult): string[] {
+  return [
+    ...changed.map(
+      ({ watch, labels, active_version, held }) =>
+        `${watch}${show(labels)}: ${done} ${active_version ?? "no version"}${held ? ", held" : ""}`,
+    ),
+    ...skipped.map(({ watch, labels, reason }) => `${watch}${show(labels)}: skipped: ${reason}`),
+  ];
+}
+
+function locate(flags: { config?: string; url?: string; port?: string }): {
+  base: string;
+  headers: Record<string, string>;
+} {
+  const { settings } = loadSettings({ file: flags.config, flags: { port: flags.port }, env: process.env });
+  const token = settings.controlToken ?? settings.readToken;
+  const host =
+    ({ "0.0.0.0": "127.0.0.1", "::": "::1" } as Record<string, string>)[settings.listenAddress] ??
+    settings.listenAddress;
+  const base = flags.url ?? `${host.includes(":") ? `[${host}]` : host}:${settings.port}`;
+  return {
+    base: (/^https?:\/\//.test(base) ? base : `http://${base}`).replace(/\/+$/, ""),
+    headers: token ? { authorization: `Bearer ${readSecret(token)}` } : {},
+  };
+}
+
+async function run(action: Action, args: string[]): Promise<number> {
+  const text = { type: "string" } as const;
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      ...{ metric: text, watch: text, version: text, limit: text, offset: text, url: text, port: text, config: text },
+      label: { type: "string", multiple: true },
+      json: { type: "boolean" },
+    },
+  });
+  if (positionals.length > (values.metric ? 0 : 1))
+    throw new InputError(`name one metric; see sentinel ${action} --help`);
+  const { metric = positionals[0], watch, version, offset } = values;
+  const limit = values.limit ?? (action === "status" && !values.json ? SERIES_SHOWN : undefined);
+  const query = new URLSearchParams();
+  for (const [key, value] of Object.entries({ metric, watch, version, limit, offset }))
+    if (value !== undefined) query.set(key, value);
+  for (const label of values.label ?? []) {
+    const pair = /^([^=]+)=(.*)$/s.exec(label);
+    if (!pair) throw new InputError(`--label takes NAME=VALUE, not "${label}"`);
+    query.append(`labels.${pair[1]}`, pair[2]);
+  }
+  const { base, headers } = locate(values);
+  const request = { method: action === "status" ? "GET" : "POST", headers, redirect: "manual" } as const;
+  const reply = await fetch(`${base}/control/${action}?${query}`, {
+    ...request,
+    signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
+  }).catch((error: unknown): never => {
+    throw new InputError(`no Sentinel answers at ${base} (${messageOf(error)}); name it with --url or --port`);
+  });
+  const body = await reply.json().catch((): undefined => undefined);
+  if (!reply.ok || !(body?.watches ?? body?.changed)) {
+    throw new InputError(body?.error ?? `${base} answered ${reply.status}, and not as Sentinel does`);
+  }
+  if (values.json) console.log(JSON.stringify(body, null, 2));
+  else console.log((action === "status" ? statusLines(body) : resultLines(DONE[action], body)).join("\n"));
+  return 0;
+}
+
+export function controlCommand(action: Action): Command {
+  return { HELP: help(action), run: (args) => run(action, args) };
+}

@@ -1,0 +1,85 @@
+import type { PipelineView, SeriesView, WatchView } from "../pipeline/views.ts";
+import { pause } from "../runtime/pace.ts";
+import { emittedPerSeries, FAMILIES } from "./families.ts";
+import { Piece } from "./piece.ts";
+
+/** Series are rendered and cached in blocks of about this many lines. */
+const BLOCK_LINES = 2000;
+
+interface Block {
+  series: readonly SeriesView[];
+  /** The highest revision among its series. */
+  revision: number;
+  /** The second in which it was rendered, if it holds a time that counts down. */
+  countingAt?: number;
+  emitBounds: boolean;
+  /** By family. */
+  pieces: (Piece | undefined)[];
+}
+
+function isCurrent(
+  block: Block | undefined,
+  series: readonly SeriesView[],
+  emitBounds: boolean,
+  now: number,
+): block is Block {
+  if (block?.series.length !== series.length || block.emitBounds !== emitBounds) return false;
+  if (block.countingAt !== undefined && block.countingAt !== Math.floor(now)) return false;
+  return series.every((one, i) => one === block.series[i] && one.revision <= block.revision);
+}
+
+function render({ settings }: WatchView, series: readonly SeriesView[], emitBounds: boolean, now: number): Block {
+  const ready = series.filter((one) => one.ready);
+  const horizon = `sentinel_horizon="${settings.horizon}"`;
+  const pieces = FAMILIES.map((family): Piece | undefined => {
+    if (ready.length === 0 || family.lineCount(settings, emitBounds) === 0) return undefined;
+    const name = `${settings.name}${family.suffix}{`;
+    let text = "";
+    for (const one of ready)
+      text += family.lines(`${name}${one.labelText}${one.labelText && ","}${horizon}`, one, settings, now);
+    return new Piece(text);
+  });
+  const counting = ready.some((one) => Number.isFinite(one.earliestCrossing));
+  const revision = Math.max(...series.map((one) => one.revision));
+  return { series, revision, countingAt: counting ? Math.floor(now) : undefined, emitBounds, pieces };
+}
+
+/** The forecasts in text format 0.0.4. Only blocks in which something changed are rendered again. */
+export class ForecastExposition {
+  readonly #blocks = new WeakMap<WatchView, Block[]>();
+
+  constructor(private readonly pipeline: PipelineView) {}
+
+  async pieces(emitBounds: boolean, now: number): Promise<Piece[]> {
+    const pieces: Piece[] = [];
+    // The format wants each metric's lines together, and watches may share a name.
+    for (const [name, watches] of Map.groupBy(this.pipeline.watches, (watch) => watch.settings.name)) {
+      const blocks: Block[][] = [];
+      for (const watch of watches) blocks.push(await this.#blocksOf(watch, emitBounds, now));
+      FAMILIES.forEach(({ suffix, help }, family): void => {
+        const lines = blocks.flat().flatMap((block) => block.pieces[family] ?? []);
+        if (lines.length > 0)
+          pieces.push(new Piece(`# HELP ${name}${suffix} ${help}\n# TYPE ${name}${suffix} gauge\n`));
+        for (const piece of lines) pieces.push(piece);
+      });
+    }
+    return pieces;
+  }
+
+  async #blocksOf(watch: WatchView, emitBounds: boolean, now: number): Promise<Block[]> {
+    const cached = this.#blocks.get(watch) ?? [];
+    this.#blocks.set(watch, cached);
+    const blocks: Block[] = [];
+    const all = watch.series;
+    const size = Math.ceil(BLOCK_LINES / emittedPerSeries(watch.settings, emitBounds));
+    for (let at = 0; at * size < all.length; at++) {
+      const series = all.slice(at * size, (at + 1) * size);
+      const old = cached[at];
+      cached[at] = isCurrent(old, series, emitBounds, now) ? old : render(watch, series, emitBounds, now);
+      blocks.push(cached[at]);
+      if (cached[at] !== old) await pause();
+    }
+    cached.length = blocks.length;
+    return blocks;
+  }
+}

@@ -1,0 +1,65 @@
+import { resolveSettings } from "./config/resolve.ts";
+import type { SentinelConfig } from "./config/schema.ts";
+import type { Settings } from "./config/settings.ts";
+import type { ControlResult, RollbackRequest } from "./pipeline/control.ts";
+import type { SeriesPick } from "./pipeline/pick.ts";
+import type { Status, StatusRequest, Versions } from "./pipeline/status.ts";
+import { Turns } from "./runtime/pace.ts";
+import { Service } from "./service/service.ts";
+
+/** The service as a library. Its methods are those of `/control`, and throw where that refuses. */
+export class Sentinel {
+  readonly #settings: Settings;
+  readonly #turns = new Turns();
+  #service?: Service;
+
+  /** Throws if the config is wrong. */
+  constructor(config: SentinelConfig = {}) {
+    this.#settings = resolveSettings(config);
+  }
+
+  /** Where it listens, which tells the port when `emitter_port` is 0. */
+  get url(): string {
+    return this.#running.url;
+  }
+
+  /** Resolves once it listens and its stored versions are restored. Forecasts follow; `status()` tells when. */
+  start(): Promise<void> {
+    return this.#turns.take(async (): Promise<void> => {
+      this.#service ??= await Service.start(this.#settings);
+    });
+  }
+
+  stop(): Promise<void> {
+    return this.#turns.take(async (): Promise<void> => {
+      await this.#service?.stop();
+      this.#service = undefined;
+    });
+  }
+
+  /** Before `start` and after `stop` it lists no watches. */
+  status(request: StatusRequest = {}): Status {
+    return this.#service?.status(request) ?? { notices: ["Sentinel is not running"], watches: [] };
+  }
+
+  versions(request: StatusRequest = {}): Versions {
+    return this.#running.versions(request);
+  }
+
+  async rollback(request: RollbackRequest = {}): Promise<ControlResult> {
+    return this.#running.rollback(request);
+  }
+
+  async retrain(pick: SeriesPick = {}): Promise<ControlResult> {
+    return this.#running.retrain(pick);
+  }
+
+  async resume(pick: SeriesPick = {}): Promise<ControlResult> {
+    return this.#running.resume(pick);
+  }
+
+  get #running(): Service {
+    if (!this.#service) throw new Error("Sentinel is not running: await start() first");
+    return this.#service;
+  }
+}

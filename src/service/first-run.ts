@@ -1,0 +1,83 @@
+import { setTimeout } from "node:timers/promises";
+import { resolveSettings } from "../config/resolve.ts";
+import type { WatchSettings } from "../config/settings.ts";
+import { OWN_PROCESS_WATCHES, OwnProcessSource } from "../ingest/own-process.ts";
+import { SourceError } from "../ingest/source.ts";
+import { pickWatches } from "../ingest/starter-watches.ts";
+import { messageOf } from "../runtime/errors.ts";
+import type { Log } from "../runtime/log.ts";
+import type { Sources } from "./sources.ts";
+
+const RETRY_SECONDS = 3;
+
+/** With no config: picks watches from what Prometheus has, and forecasts Sentinel itself while there is none. */
+export class FirstRun {
+  watches: readonly WatchSettings[] = [];
+  /** Set while the watches are Sentinel's own process. */
+  embedded?: OwnProcessSource;
+  notice?: string;
+  tried = false;
+  readonly #abort = new AbortController();
+
+  constructor(
+    private readonly sources: () => Sources,
+    /** Called when `watches` has changed. */
+    private readonly apply: () => Promise<void>,
+    private readonly log: Log,
+  ) {}
+
+  /** Ends once watches are picked, or at `stop`. */
+  async run(): Promise<void> {
+    const { signal } = this.#abort;
+    while (!signal.aborted && !(await this.#attempt(signal))) {
+      this.tried = true;
+      await setTimeout(RETRY_SECONDS * 1000, undefined, { signal }).catch((): void => {});
+    }
+    this.tried = true;
+  }
+
+  stop(): void {
+    this.#abort.abort();
+    this.#leaveEmbedded();
+  }
+
+  async #attempt(signal: AbortSignal): Promise<boolean> {
+    const { client, settings } = this.sources();
+    const picked = await pickWatches(client, signal).catch((error: unknown) => ({ error }));
+    if (signal.aborted) return true;
+    if (Array.isArray(picked) && picked.length > 0) {
+      this.#leaveEmbedded();
+      this.watches = resolveSettings({ watches: picked }).watches;
+      this.log.info("no sentinel.yaml, so these watches were picked from what Prometheus has", { url: settings.url });
+      for (const { id, query, horizon } of this.watches) this.log.info("watching", { watch: id, query, horizon });
+      await this.apply();
+      return true;
+    }
+    if (Array.isArray(picked)) {
+      this.#say(`Prometheus at ${settings.url} has no metrics yet; watches will be picked once it does`);
+    } else if (settings.urlGiven || !(picked.error instanceof SourceError && picked.error.kind === "unreachable")) {
+      this.#say(`cannot pick watches yet, and will try again: ${messageOf(picked.error)}`);
+    } else if (!this.embedded) {
+      this.embedded = new OwnProcessSource();
+      this.embedded.start();
+      this.watches = resolveSettings({ watches: OWN_PROCESS_WATCHES }).watches;
+      this.#say(`nothing answers at ${settings.url}; name your Prometheus with --prometheus-url`);
+      await this.apply();
+    }
+    return false;
+  }
+
+  #say(cause: string): void {
+    const notice = this.embedded
+      ? `${cause}. Meanwhile Sentinel forecasts its own process, from an embedded source`
+      : cause;
+    if (notice !== this.notice) this.log.warn(notice);
+    this.notice = notice;
+  }
+
+  #leaveEmbedded(): void {
+    this.embedded?.stop();
+    this.embedded = undefined;
+    this.notice = undefined;
+  }
+}
