@@ -70,7 +70,7 @@ export function refusalFailure(settings: PrometheusSettings, { status, headers, 
   if (status === 401 || status === 403 || status === 407) {
     const key = settings.basicAuth ? "basic_auth" : settings.authorization && "authorization";
     let hint = key ? `it does not accept the credentials in ${key}` : "set basic_auth or authorization";
-    if (/org ?id/i.test(text)) hint = "it wants a tenant; set X-Scope-OrgID under headers";
+    if (/no org id/i.test(text)) hint = "it wants a tenant; set X-Scope-OrgID under headers";
     return new SourceError("unauthorized", `${answered}: ${hint}`);
   }
   const wait = retryAfterSeconds(headers);

@@ -1,7 +1,16 @@
+import type { WatchSettings } from "../config/settings.ts";
+import { advise } from "./advice.ts";
 import type { PrometheusClient } from "./client.ts";
 import { Gate } from "./gate.ts";
 import { MatrixParser } from "./matrix-parser.ts";
-import { type RangeRequest, type ReadResult, type SampleSink, type Source, SourceError } from "./source.ts";
+import {
+  type Advice,
+  type RangeRequest,
+  type ReadResult,
+  type SampleSink,
+  type Source,
+  SourceError,
+} from "./source.ts";
 
 const MOST_POINTS = 11_000;
 /** No read is cut into more requests than this to get past a refusal. */
@@ -66,6 +75,10 @@ export class PrometheusSource implements Source {
       if (wasQuick) strain.points = Math.min(Math.max(strain.points, points * 2), strain.ceiling);
     }
     return { notes: [...notes] };
+  }
+
+  advise(watch: WatchSettings, empty: boolean, signal: AbortSignal): Promise<Advice> {
+    return advise({ client: this.client, source: this, watch, signal }, empty);
   }
 
   #remember(key: string, strain: Strain): void {
