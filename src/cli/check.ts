@@ -1,0 +1,162 @@
+import { parseArgs } from "node:util";
+import { stringify } from "yaml";
+import { loadSettings } from "../config/load.ts";
+import { resolveSettings } from "../config/resolve.ts";
+import type { WatchSettings } from "../config/settings.ts";
+import { PrometheusClient } from "../ingest/client.ts";
+import { PrometheusSource } from "../ingest/prometheus-source.ts";
+import { checkShardBy } from "../ingest/shard-query.ts";
+import type { SampleSink } from "../ingest/source.ts";
+import { pickWatches } from "../ingest/starter-watches.ts";
+import { emittedPerSeries } from "../metrics/families.ts";
+import { createModel } from "../models/create.ts";
+import { bytesPerSeries, modelSetup, seriesLimit } from "../pipeline/footprint.ts";
+import { systemClock } from "../runtime/clock.ts";
+import { formatDuration } from "../runtime/duration.ts";
+import { InputError, messageOf } from "../runtime/errors.ts";
+
+export const HELP = `Usage: sentinel check [--config FILE] [--prometheus-url URL]
+
+  --config FILE          default ./sentinel.yaml; with no file, shows the watches that Sentinel would pick
+  --prometheus-url URL   default http://localhost:9090
+
+Validates the config, loads each model and tries each watch against Prometheus. It estimates the memory that the
+watches need and the series that Prometheus will gain. The exit code is 1 on a problem; warnings leave it 0.
+`;
+
+/** Only the end of the lookback is read, so that a check is light on Prometheus. */
+const TRIED_STEPS = 60;
+
+interface Verdict {
+  watch: WatchSettings;
+  /** How many would be forecast. */
+  series: number;
+  problems: string[];
+  warnings: string[];
+}
+
+class Census implements SampleSink {
+  readonly series = new Set<string>();
+  /** The time of the newest finite sample. */
+  newest = Number.NEGATIVE_INFINITY;
+
+  samples(labelsJson: string, times: Float64Array, values: Float64Array, count: number): void {
+    this.series.add(labelsJson);
+    for (let i = 0; i < count; i++) if (Number.isFinite(values[i])) this.newest = Math.max(this.newest, times[i]);
+  }
+}
+
+function count(amount: number): string {
+  return amount.toLocaleString("en-US");
+}
+
+function size(bytes: number): string {
+  if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
+  return bytes < 1e9 ? `${Math.round(bytes / 1e6)} MB` : `${(bytes / 1e9).toFixed(1)} GB`;
+}
+
+async function tryQuery(source: PrometheusSource, verdict: Verdict): Promise<void> {
+  const { signal } = new AbortController();
+  const { watch, problems, warnings } = verdict;
+  const { query, stepSeconds } = watch;
+  const to = Math.floor((systemClock.now() - watch.queryDelaySeconds) / stepSeconds);
+  const staleSteps = Math.ceil(watch.staleAfterSeconds / stepSeconds);
+  const from = to - Math.min(watch.lookbackSteps, Math.max(TRIED_STEPS, staleSteps));
+  const census = new Census();
+  const { notes } = await source.read({ query, from, to, stepSeconds, signal }, census);
+  const found = census.series.size;
+  const advice = await source.advise(watch, found === 0, signal);
+  verdict.series = Math.min(found, seriesLimit(watch));
+  if (found === 0) {
+    problems.push(notes[0] ?? advice.reason ?? `no series match ${query}`);
+    return;
+  }
+  const age = to * stepSeconds - census.newest;
+  if (!Number.isFinite(age)) {
+    warnings.push("every recent sample is NaN or infinite, as a ratio is with no traffic; forecasts wait for numbers");
+  } else if (age > watch.staleAfterSeconds) {
+    problems.push(`its newest sample is ${formatDuration(age)} old, past stale_after, so there would be no forecast`);
+  }
+  if (found > verdict.series) {
+    const limit = verdict.series < watch.maxSeries ? "the memory limit of a watch" : "max_series";
+    const inShards = watch.shardBy === undefined ? "" : ", unless it is run in shards";
+    warnings.push(
+      `${count(found - verdict.series)} of ${count(found)} series are past ${limit} and left out${inShards}`,
+    );
+  }
+  warnings.push(...notes, ...advice.warnings);
+}
+
+async function judge(source: PrometheusSource, watch: WatchSettings): Promise<Verdict> {
+  const verdict: Verdict = { watch, series: 0, problems: [], warnings: [] };
+  const trials: (() => Promise<void> | void)[] = [
+    (): void => checkShardBy(watch),
+    async (): Promise<void> => (await createModel(watch.model, modelSetup(watch))).free(),
+    (): Promise<void> => tryQuery(source, verdict),
+  ];
+  for (const trial of trials) {
+    try {
+      await trial();
+    } catch (error) {
+      verdict.problems.push(messageOf(error));
+    }
+  }
+  return verdict;
+}
+
+function cost(verdicts: readonly Verdict[], emitBounds: boolean): string {
+  const total = (each: (watch: WatchSettings) => number): number =>
+    verdicts.reduce((sum, { watch, series }) => sum + series * each(watch), 0);
+  const gained = total((watch) => emittedPerSeries(watch, emitBounds));
+  return `${count(total(() => 1))} series, about ${size(total(bytesPerSeries))} of memory, ${count(gained)} new series in Prometheus`;
+}
+
+function report(verdicts: readonly Verdict[], emitBounds: boolean): string {
+  const lines = verdicts.flatMap((verdict) => {
+    const { watch, series, problems, warnings } = verdict;
+    const mark = problems.length > 0 ? "FAIL" : warnings.length > 0 ? "warn" : "ok";
+    return [
+      `${mark.padEnd(6)}${watch.id}${series > 0 ? `: ${cost([verdict], emitBounds)}` : ""}`,
+      ...problems.map((text) => `      problem: ${text}`),
+      ...warnings.map((text) => `      warning: ${text}`),
+    ];
+  });
+  const failed = verdicts.filter(({ problems }) => problems.length > 0).length;
+  lines.push("", `Watches that work: ${verdicts.length - failed} of ${verdicts.length}.`);
+  if (verdicts.some(({ series }) => series > 0)) {
+    lines.push(`In all: ${cost(verdicts, emitBounds)}. The runtime's own memory comes on top.`);
+  }
+  if (verdicts.some(({ watch, series }) => watch.versionLabel && series > 0)) {
+    lines.push(
+      "Each new version starts new series; version_label: false stops that, and emit_steps: last gives fewer.",
+    );
+  }
+  return lines.join("\n");
+}
+
+async function starterWatches(client: PrometheusClient): Promise<readonly WatchSettings[]> {
+  const watches = await pickWatches(client, new AbortController().signal).catch((error: unknown): never => {
+    throw new InputError(`there is no sentinel.yaml, and no watches can be picked: ${messageOf(error)}`);
+  });
+  if (watches.length === 0)
+    throw new InputError(`there is no sentinel.yaml, and ${client.settings.url} has no metrics`);
+  console.log(
+    `There is no sentinel.yaml, so Sentinel would pick these:\n\n${stringify({ watches }, { lineWidth: 0 })}`,
+  );
+  return resolveSettings({ watches }).watches;
+}
+
+export async function run(args: string[]): Promise<number> {
+  const { values } = parseArgs({ args, options: { config: { type: "string" }, "prometheus-url": { type: "string" } } });
+  const flags = { prometheusUrl: values["prometheus-url"] };
+  const { settings, file } = loadSettings({ file: values.config, flags, env: process.env });
+  if (file !== undefined && settings.watches.length === 0) throw new InputError(`${file} has no watches`);
+  if (file !== undefined) console.log(`${file} is valid.`);
+  const client = new PrometheusClient(settings.prometheus);
+  const source = new PrometheusSource(client);
+  const watches = settings.watches.length > 0 ? settings.watches : await starterWatches(client);
+  console.log(`Trying each watch against ${settings.prometheus.url}\n`);
+  const verdicts = await Promise.all(watches.map((watch) => judge(source, watch)));
+  console.log(report(verdicts, settings.emitConfidenceBounds));
+  return verdicts.some(({ problems }) => problems.length > 0) ? 1 : 0;
+}
