@@ -1,0 +1,113 @@
+/** The kinds of value that the schema is made of. Each says what would be right, and none repeats what it was given. */
+import { z } from "zod";
+import { parseDuration } from "../runtime/duration.ts";
+import { nearest } from "../runtime/nearest.ts";
+import type { Report } from "./problems.ts";
+
+/** Lists and maps whose entries are often all commented out. Any other key without a value is a mistake. */
+const MAY_BE_EMPTY = new Set(["watches", "labels", "model_options", "exclude", "headers", "params"]);
+const BOOLEANS: Record<string, boolean> = {
+  true: true,
+  yes: true,
+  on: true,
+  1: true,
+  false: false,
+  no: false,
+  off: false,
+  0: false,
+};
+const NUMERAL = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
+
+export const isMap = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** Tidies a value before `schema` sees it. The public type and the JSON Schema stay the strict ones. */
+export function lenient<T extends z.ZodType>(
+  tidy: (value: unknown) => unknown,
+  schema: T,
+): z.ZodType<z.output<T>, z.input<T>> {
+  return z.preprocess(tidy, schema) as z.ZodType<z.output<T>, z.input<T>>;
+}
+
+export const lowerCase = (value: unknown): unknown => (typeof value === "string" ? value.toLowerCase() : value);
+export const numeral = (value: unknown): unknown =>
+  typeof value === "string" && NUMERAL.test(value) ? Number(value) : value;
+
+export function text(what: string): z.ZodString {
+  return z.string({ error: `must be ${what}` }).min(1);
+}
+
+export function number(what: string, narrow = (plain: z.ZodNumber): z.ZodNumber => plain): z.ZodType<number, number> {
+  return lenient(numeral, narrow(z.number({ error: `must be ${what}` })));
+}
+
+export const count = number("a whole number, 1 or more", (n) => n.multipleOf(1).min(1));
+
+export const flag = lenient(
+  (value) => BOOLEANS[String(value).toLowerCase()] ?? value,
+  z.boolean({ error: "must be true or false" }),
+);
+
+/** Stays text, since `horizon` is published as it was spelled. */
+export const duration = lenient(
+  (value) => (value === 0 ? "0" : value),
+  z
+    .string({
+      error: "must be a duration such as 90s, 1h30m or 2w: whole numbers with lower-case units, largest first",
+    })
+    .refine((spelled) => Number.isFinite(parseDuration(spelled))),
+);
+
+/** Seconds in a duration that the schema has passed. */
+export const seconds = (spelled: string): number => parseDuration(spelled) as number;
+
+/** Text that YAML or a program may hand over as a number or a boolean. */
+export const scalar = z
+  .union([z.string(), z.number(), z.boolean()], { error: "must be a single value, such as text in quotes" })
+  .transform(String);
+
+/** `hints` has the advice for keys that people bring from elsewhere. */
+export function section<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  hints: Readonly<Record<string, string>> = {},
+): z.ZodType<z.output<z.ZodObject<Shape>>, z.input<z.ZodObject<Shape>>> {
+  const known = Object.keys(shape);
+  const advise = (key: string): string => {
+    if (Object.hasOwn(shape, key.toLowerCase())) return "is set twice, in different letter case";
+    if (key.includes(":")) return "is not a known key; put a space after the colon";
+    if (Object.hasOwn(hints, key)) return `is not a known key here; ${hints[key]}`;
+    const [near] = nearest(key, known, 1);
+    return `is not a known key; ${near ? `did you mean ${near}?` : `the keys here are ${known.join(", ")}`}`;
+  };
+  const fold = (value: unknown): unknown => {
+    if (!isMap(value)) return value;
+    const folded = new Map<string, unknown>();
+    for (const [key, inner] of Object.entries(value)) {
+      const lower = key.toLowerCase();
+      const free = Object.hasOwn(shape, lower) && !Object.hasOwn(value, lower) && !folded.has(lower);
+      if (inner !== null || !MAY_BE_EMPTY.has(lower)) folded.set(free ? lower : key, inner);
+    }
+    return Object.fromEntries(folded);
+  };
+  const strict = z.strictObject(shape, {
+    error: (issue): string =>
+      issue.code === "unrecognized_keys"
+        ? issue.keys.map(advise).join("\n")
+        : `must be a map with keys such as ${known.slice(0, 2).join(" and ")}`,
+  });
+  return lenient(fold, strict);
+}
+
+/** The parsed value, or undefined once each issue is reported. */
+export function validate<T>(schema: z.ZodType<T>, value: unknown, report: Report): T | undefined {
+  const result = schema.safeParse(value);
+  for (const issue of result.error?.issues ?? []) {
+    if (issue.code === "unrecognized_keys") {
+      const advice = issue.message.split("\n");
+      for (const [i, key] of issue.keys.entries()) report([...issue.path, key], advice[i]);
+    } else {
+      report(issue.path, issue.message);
+    }
+  }
+  return result.data;
+}
