@@ -1,4 +1,5 @@
 import type { History, ModelSetup } from "./model.ts";
+import { scratch } from "./scratch.ts";
 import { wasm } from "./wasm.ts";
 
 interface MonitorKernels {
@@ -11,19 +12,11 @@ interface MonitorKernels {
 
 const kernels = (): MonitorKernels => wasm().kernels<MonitorKernels>();
 
-/** The block through which every monitor of this thread hands arrays to the kernels. */
-const scratch = { pointer: 0, length: 0 };
-
 /** Copies `values` to the start of the scratch block, which then has room for `length` numbers. */
 function stage(values: Float64Array, length: number = values.length): number {
-  const memory = wasm();
-  if (length > scratch.length) {
-    if (scratch.length > 0) memory.release(scratch.pointer);
-    scratch.pointer = memory.allocate(8 * length);
-    scratch.length = length;
-  }
-  memory.doubles.set(values, scratch.pointer / 8);
-  return scratch.pointer;
+  const pointer = scratch(8 * length);
+  wasm().doubles.set(values, pointer / 8);
+  return pointer;
 }
 
 /**

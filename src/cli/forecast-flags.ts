@@ -1,0 +1,142 @@
+/** The flags that `forecast` and `backtest` share. Most are watch keys, and are checked as the config's are. */
+import { parse as parseYaml } from "yaml";
+import { collect } from "../config/problems.ts";
+import type { WatchSettings } from "../config/settings.ts";
+import { readWatch } from "../config/watch.ts";
+import { readSeriesFile } from "../files/read.ts";
+import type { FileContent } from "../files/series.ts";
+import type { Recipe } from "../offline/plan.ts";
+import { printable } from "../offline/text.ts";
+import { parseDuration } from "../runtime/duration.ts";
+import { InputError } from "../runtime/errors.ts";
+
+export const SHARED_HELP = `  --granularity D        the step; default: inferred for each series
+  --lookback D           the history trained on; default: each series' own span
+  --min-history D        default 30 steps, or the lookback if that is less
+  --timezone ZONE        for cycles, and for times that name no zone; default UTC
+  --confidence P         of the band; default 0.95
+  --min X, --max X       clamp forecasts and bounds (write --min=-5 for a negative one)
+  --exclude FROM/TO      leave a window out of training; may be repeated
+  --model-options MAP    such as '{p: 2, d: 1}'
+  --format F             table (the default), csv or json
+  --date-order dmy|mdy   for a CSV with dates such as 01/02/2024
+  --decimal point|comma  for a CSV with numbers such as 1,234`;
+
+const text = { type: "string" } as const;
+
+export const SHARED_OPTIONS = {
+  model: text,
+  "model-options": text,
+  granularity: text,
+  horizon: text,
+  lookback: text,
+  "min-history": text,
+  timezone: text,
+  confidence: text,
+  min: text,
+  max: text,
+  exclude: { type: "string", multiple: true },
+  format: text,
+  "date-order": text,
+  decimal: text,
+} as const;
+
+/** The watch keys that are passed on as they are, and the setting that each one decides. */
+const SETTING_OF = {
+  model: "model",
+  "model-options": "modelOptions",
+  timezone: "timezone",
+  confidence: "confidence",
+  min: "min",
+  max: "max",
+  exclude: "exclude",
+  threshold: "threshold",
+  cron: "cron",
+  "drift-mode": "drift",
+  "drift-finetune-threshold": "drift",
+  "drift-retrain-threshold": "drift",
+} as const;
+
+type TextFlag = Exclude<keyof typeof SHARED_OPTIONS | keyof typeof SETTING_OF, "exclude">;
+export type Flags = { [flag in TextFlag]?: string } & { exclude?: string[] };
+
+function choice<T extends string>(flag: string, given: string | undefined, choices: readonly T[]): T | undefined {
+  const found = choices.find((one) => one === given?.toLowerCase());
+  if (given === undefined || found) return found;
+  throw new InputError(`--${flag} must be one of ${choices.join(", ")}; got "${given}"`);
+}
+
+export function formatOf(flags: Flags): "table" | "csv" | "json" {
+  return choice("format", flags.format, ["table", "csv", "json"] as const) ?? "table";
+}
+
+export function durationOf(flag: string, given: string | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  const seconds = parseDuration(given);
+  if (seconds !== undefined && seconds > 0 && Number.isSafeInteger(seconds)) return seconds;
+  throw new InputError(`--${flag} must be a duration of whole seconds, such as 90s, 1h30m or 2w; got "${given}"`);
+}
+
+/** A flag's text as the config file would hold it. */
+function configValue(flag: keyof typeof SETTING_OF, given: string | string[]): unknown {
+  if (Array.isArray(given)) {
+    return given.map((window) => {
+      const [from, to, ...more] = window.split("/");
+      if (to === undefined || more.length > 0) throw new InputError(`--${flag} must be FROM/TO; got "${window}"`);
+      return { from, to };
+    });
+  }
+  if (flag !== "model-options" && flag !== "threshold") return given;
+  try {
+    const pairs = given.replace(/^\s*\{(.*)\}\s*$/s, "$1").replace(/(^|,)(\s*\w+)\s*[=:]/g, "$1$2: ");
+    return parseYaml(`{${pairs}}`);
+  } catch {
+    throw new InputError(`--${flag} must be a map, such as '{name: value}'; got "${given}"`);
+  }
+}
+
+function watchOf(flags: Flags, base: WatchSettings | undefined): WatchSettings {
+  const given = (Object.keys(SETTING_OF) as (keyof typeof SETTING_OF)[]).filter((flag) => flags[flag] !== undefined);
+  const keys = given.map((flag) => [flag.replaceAll("-", "_"), configValue(flag, flags[flag] as string | string[])]);
+  const model = base?.model.kind === "module" ? base.model.url : base?.model.name;
+  const config = { metric: "series", model, timezone: base?.timezone, ...Object.fromEntries(keys) };
+  const own = collect((report) =>
+    readWatch(config, process.cwd(), ([key, ...rest], message): void => {
+      report([`--${String(key).replaceAll("_", "-")}`, ...rest], message);
+    }),
+  );
+  if (!base) return { ...own, id: own.name };
+  const changed = Object.fromEntries(given.map((flag) => [SETTING_OF[flag], own[SETTING_OF[flag]]]));
+  return { ...base, modelOptions: own.model.name === base.model.name ? base.modelOptions : {}, ...changed };
+}
+
+/** Flags beat `base`, a watch of the config. Without one, what they leave open is taken from each series. */
+export function recipeOf(flags: Flags, base?: WatchSettings): Recipe {
+  const watch = watchOf(flags, base);
+  const ofBase = (steps: number): number | undefined => base && steps * base.stepSeconds;
+  const lookback = durationOf("lookback", flags.lookback) ?? ofBase(watch.lookbackSteps);
+  const minHistory = durationOf("min-history", flags["min-history"]);
+  if (minHistory && lookback && minHistory > lookback)
+    throw new InputError("--min-history must be within the lookback");
+  return {
+    watch,
+    horizon: durationOf("horizon", flags.horizon) ?? watch.horizonSteps * watch.stepSeconds,
+    granularity: durationOf("granularity", flags.granularity) ?? ofBase(1),
+    lookback,
+    minHistory: minHistory ?? (flags.lookback ? undefined : ofBase(watch.minHistorySteps)),
+  };
+}
+
+export function tell(message: string): void {
+  console.error(`sentinel: ${printable(message)}`);
+}
+
+export function readNamedFile(paths: readonly string[], flags: Flags, timezone: string): Promise<FileContent> {
+  if (paths.length !== 1) {
+    const got = paths.length === 0 ? "none" : paths.join(", ");
+    throw new InputError(`name one FILE, a CSV or a query_range reply, or - for standard input; got ${got}`);
+  }
+  const dateOrder = choice("date-order", flags["date-order"], ["dmy", "mdy"] as const);
+  const decimal = choice("decimal", flags.decimal, ["point", "comma"] as const);
+  return readSeriesFile(paths[0], { timezone, dateOrder, decimal });
+}

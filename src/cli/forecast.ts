@@ -1,0 +1,50 @@
+import { parseArgs } from "node:util";
+import { type Forecast, forecastSeries } from "../offline/forecast.ts";
+import { forecastCsv, forecastJson, forecastTable } from "../offline/forecast-report.ts";
+import { isRefusal, planSeries, type Refusal } from "../offline/plan.ts";
+import { Progress } from "../offline/progress.ts";
+import { seriesName } from "../offline/text.ts";
+import { InputError } from "../runtime/errors.ts";
+import { formatOf, readNamedFile, recipeOf, SHARED_HELP, SHARED_OPTIONS, tell } from "./forecast-flags.ts";
+
+export const HELP = `Usage: sentinel forecast FILE --horizon 4h [--model auto] [--format table|csv|json]
+
+Forecasts each series of FILE from its last sample. FILE is a CSV or a Prometheus query_range reply; - is standard input.
+
+  --horizon D            how far ahead, rounded up to whole steps; default 5m
+  --model NAME           auto (the default), linear, holt, arima, sgd, or the path of a module
+  --threshold MAP        also give the time until a level is reached, such as below=0 or above=0.9
+${SHARED_HELP}
+
+The exit code is 0 if any series was forecast.
+`;
+
+export async function run(args: string[]): Promise<number> {
+  const options = { ...SHARED_OPTIONS, threshold: { type: "string" } } as const;
+  const { values: flags, positionals } = parseArgs({ args, options, allowPositionals: true });
+  const format = formatOf(flags);
+  const recipe = recipeOf(flags);
+  const { series, notes } = await readNamedFile(positionals, flags, recipe.watch.timezone);
+  for (const note of notes) tell(note);
+
+  const progress = new Progress("forecasting");
+  const results: (Forecast | Refusal)[] = [];
+  for (const one of series) {
+    const plan = planSeries(one, recipe);
+    results.push(isRefusal(plan) ? plan : await forecastSeries(plan));
+    progress.show(results.length / series.length);
+  }
+  progress.clear();
+
+  const { stdout, env } = process;
+  const terminal = stdout.isTTY
+    ? { columns: stdout.columns || 80, colour: !env.NO_COLOR && env.TERM !== "dumb" }
+    : undefined;
+  if (format === "table") stdout.write(forecastTable(results, recipe.watch, terminal));
+  else stdout.write(format === "csv" ? forecastCsv(results) : forecastJson(results, recipe.watch.model.name));
+  const refusals = results.filter(isRefusal);
+  if (format === "csv")
+    for (const { labels, reason } of refusals) tell(`no forecast for ${seriesName(labels)}: ${reason}`);
+  if (refusals.length === results.length) throw new InputError(`no series could be forecast: ${refusals[0].reason}`);
+  return 0;
+}

@@ -1,0 +1,44 @@
+import { readFile } from "node:fs/promises";
+import { buffer } from "node:stream/consumers";
+import { decodeText } from "../runtime/decode-text.ts";
+import { InputError, messageOf } from "../runtime/errors.ts";
+import { parseCsv } from "./csv.ts";
+import { parseReply } from "./reply.ts";
+import type { FileContent, ReadOptions } from "./series.ts";
+
+/** Runtimes cannot hold a much longer string. */
+const MAX_BYTES = 500 * 2 ** 20;
+/** What people pass by mistake, by its first bytes. */
+const SIGNATURES: readonly (readonly [readonly number[], string])[] = [
+  [[0x50, 0x4b, 0x03, 0x04], "a workbook or a zip archive: save the sheet as CSV"],
+  [[0xd0, 0xcf, 0x11, 0xe0], "a workbook: save the sheet as CSV"],
+  [[0x1f, 0x8b], "compressed: pipe it through gunzip and pass - as the file"],
+];
+
+/** Reads a `query_range` reply or a CSV, told apart by their content. Throws an `InputError`. */
+export function parseSeries(bytes: Uint8Array, options: ReadOptions): FileContent {
+  if (bytes.length > MAX_BYTES)
+    throw new InputError(`it is larger than ${MAX_BYTES / 2 ** 20} MiB: split it by series`);
+  const known = SIGNATURES.find(([start]) => start.every((byte, i) => bytes[i] === byte));
+  if (known) throw new InputError(`it is ${known[1]}`);
+  const text = decodeText(bytes);
+  if (text.trim() === "") throw new InputError("it is empty");
+  if (/^\s*<[!?a-z]/i.test(text)) throw new InputError("it is HTML or XML, perhaps a login page, not CSV or JSON");
+  const content = /^\s*(?:\{\s*(?:["}]|$)|\[\s*(?:[[{\]]|$))/.test(text) ? parseReply(text) : parseCsv(text, options);
+  if (content.series.length === 0) throw new InputError("it holds no series: the query matched nothing");
+  return content;
+}
+
+/** The path `-` is standard input. */
+export async function readSeriesFile(path: string, options: ReadOptions): Promise<FileContent> {
+  const refusal = (error: unknown): InputError =>
+    new InputError(`cannot read ${path === "-" ? "standard input" : path}: ${messageOf(error)}`);
+  const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error: unknown) => {
+    throw refusal(error);
+  });
+  try {
+    return parseSeries(bytes, options);
+  } catch (error) {
+    throw error instanceof InputError ? refusal(error) : error;
+  }
+}

@@ -1,0 +1,109 @@
+import type { ModelChoice } from "../models/model.ts";
+import type { Labels } from "../series/labels.ts";
+import { isRefusal, type Plan, type Refusal } from "./plan.ts";
+import { Replay } from "./replay.ts";
+import { combine, geometricMean, type LeadScore, Scorer, scoredLeads, type Tally } from "./scores.ts";
+
+/** A sample, the one-step forecast that was made for it, and its anomaly score. */
+export interface Point {
+  time: number;
+  actual: number;
+  predicted: number;
+  lower: number;
+  upper: number;
+  anomalyScore: number;
+}
+
+export interface Listener {
+  point?(labels: Labels, point: Point): void;
+  /** The share of the work that is done, from 0 to 1. */
+  progress?(share: number): void;
+}
+
+export interface BacktestRow extends LeadScore {
+  model: string;
+  /** Series with different steps are scored apart. */
+  stepSeconds: number;
+  leadSeconds: number;
+}
+
+export interface Backtest {
+  rows: BacktestRow[];
+  /** Each model's error over that of the last value, over all leads, best first. NaN if no series ever moves. */
+  ranking: { model: string; vsLastValue: number }[];
+  /** How many series were scored. */
+  scored: number;
+  /** One that names no model holds for all. */
+  refusals: (Refusal & { model?: string })[];
+}
+
+/** Steps through one series as the service would live it. Gives the reason if no forecast met a sample. */
+function replaySeries(plan: Plan, listener: Listener, stepped: () => void): Promise<Tally[] | string> {
+  const { indexes, times, values } = plan.samples;
+  const { horizonSteps } = plan.watch;
+  const scorer = new Scorer(plan.samples, horizonSteps);
+  return Replay.run(plan, indexes[0], async (replay): Promise<Tally[] | string> => {
+    let series = await replay.advanceTo(indexes[0]);
+    for (let i = 1; i < indexes.length; i++) {
+      if (indexes[i] > indexes[i - 1] + 1) series = await replay.advanceTo(indexes[i] - 1);
+      // The pipeline reuses the array.
+      const before = series?.forecast;
+      const made = before && { predicted: before[0], lower: before[horizonSteps], upper: before[2 * horizonSteps] };
+      series = await replay.advanceTo(indexes[i]);
+      stepped();
+      if (!series) continue;
+      scorer.add(indexes[i], values[i], series.forecast);
+      if (made)
+        listener.point?.(plan.labels, {
+          time: times[i],
+          actual: values[i],
+          ...made,
+          anomalyScore: series.anomalyScore,
+        });
+    }
+    if (scorer.tallies.some((tally) => tally.lastValue.count > 0)) return scorer.tallies;
+    return series ? "no sample is left to score after min_history: lower --min-history" : replay.reason;
+  });
+}
+
+function rowsOf(model: string, results: readonly { plan: Plan; tallies: Tally[] }[]): BacktestRow[] {
+  return [...Map.groupBy(results, ({ plan }) => plan.watch.stepSeconds)].flatMap(([stepSeconds, group]) =>
+    scoredLeads(group[0].plan.watch.horizonSteps).map((lead, i) => ({
+      model,
+      stepSeconds,
+      leadSeconds: lead * stepSeconds,
+      ...combine(group.map(({ tallies }) => tallies[i])),
+    })),
+  );
+}
+
+/** Replays each series with each model. Options are the watch's own model's, and go to no other. */
+export async function backtest(
+  series: readonly (Plan | Refusal)[],
+  models: readonly ModelChoice[],
+  listener: Listener = {},
+): Promise<Backtest> {
+  const plans = series.filter((plan): plan is Plan => !isRefusal(plan));
+  const total = models.length * plans.reduce((sum, plan) => sum + plan.samples.indexes.length - 1, 0);
+  let done = 0;
+  const stepped = (): void => listener.progress?.(++done / total);
+  const result: Backtest = { rows: [], ranking: [], scored: 0, refusals: series.filter(isRefusal) };
+  for (const model of models) {
+    const results: { plan: Plan; tallies: Tally[] }[] = [];
+    for (const plan of plans) {
+      const modelOptions = model.name === plan.watch.model.name ? plan.watch.modelOptions : {};
+      const tallies = await replaySeries({ ...plan, watch: { ...plan.watch, model, modelOptions } }, listener, stepped);
+      if (typeof tallies === "string")
+        result.refusals.push({ labels: plan.labels, model: model.name, reason: tallies });
+      else results.push({ plan, tallies });
+    }
+    const rows = rowsOf(model.name, results).filter((row) => row.samples > 0);
+    result.rows.push(...rows);
+    result.scored = Math.max(result.scored, results.length);
+    if (rows.length > 0)
+      result.ranking.push({ model: model.name, vsLastValue: geometricMean(rows.map((row) => row.vsLastValue)) });
+  }
+  const rank = (vsLastValue: number): number => (Number.isNaN(vsLastValue) ? 1 : vsLastValue);
+  result.ranking.sort((a, b) => rank(a.vsLastValue) - rank(b.vsLastValue));
+  return result;
+}

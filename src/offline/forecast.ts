@@ -1,0 +1,45 @@
+import type { Labels } from "../series/labels.ts";
+import type { Gridded } from "./grid.ts";
+import type { Plan, Refusal } from "./plan.ts";
+import { Replay } from "./replay.ts";
+
+export interface Forecast {
+  labels: Labels;
+  history: Gridded;
+  /** What the model found. */
+  summary: string;
+  /** Unix seconds, counted on from the last sample's own time. */
+  timestamps: number[];
+  values: number[];
+  lower: number[];
+  upper: number[];
+  /** With a threshold: seconds until the forecast and its band reach it; 0 if past, Infinity if not in the horizon. */
+  timeToThreshold?: { expected: number; earliest: number };
+}
+
+/** What the service would publish had it been started at the series' last sample. */
+export function forecastSeries(plan: Plan): Promise<Forecast | Refusal> {
+  const { labels, samples, watch } = plan;
+  const { horizonSteps, stepSeconds } = watch;
+  const last = samples.indexes.length - 1;
+  const origin = samples.indexes[last];
+  return Replay.run(plan, origin, async (replay): Promise<Forecast | Refusal> => {
+    const series = await replay.advanceTo(origin);
+    if (!series) return { labels, reason: replay.reason };
+    const part = (n: number): number[] => [...series.forecast.subarray(n * horizonSteps, (n + 1) * horizonSteps)];
+    const until = (crossing: number): number => Math.max(0, crossing - origin * stepSeconds);
+    return {
+      labels,
+      history: samples,
+      summary: series.active?.summary ?? "",
+      timestamps: Array.from({ length: horizonSteps }, (_, i) => samples.times[last] + (i + 1) * stepSeconds),
+      values: part(0),
+      lower: part(1),
+      upper: part(2),
+      timeToThreshold: watch.threshold && {
+        expected: until(series.expectedCrossing),
+        earliest: until(series.earliestCrossing),
+      },
+    };
+  });
+}

@@ -1,0 +1,63 @@
+import { MAX_HORIZON_STEPS, MAX_LOOKBACK_STEPS } from "../config/grid.ts";
+import type { WatchSettings } from "../config/settings.ts";
+import type { FileSeries } from "../files/series.ts";
+import { formatDuration } from "../runtime/duration.ts";
+import type { Labels } from "../series/labels.ts";
+import { type Gridded, inferStep, toGrid } from "./grid.ts";
+
+/** How to treat the series of a file. Times are in seconds; what is left out is taken from each series. */
+export interface Recipe {
+  /** Gives all settings but those that depend on the step. */
+  watch: WatchSettings;
+  horizon: number;
+  granularity?: number;
+  lookback?: number;
+  minHistory?: number;
+}
+
+/** A series on its grid, with the watch that will forecast it. */
+export interface Plan {
+  labels: Labels;
+  samples: Gridded;
+  watch: WatchSettings;
+}
+
+/** A series that gives no result. */
+export interface Refusal {
+  labels: Labels;
+  reason: string;
+}
+
+const DEFAULT_MIN_HISTORY_STEPS = 30;
+
+export function isRefusal<T extends object>(result: T | Refusal): result is Refusal {
+  return "reason" in result;
+}
+
+export function planSeries(series: FileSeries, recipe: Recipe): Plan | Refusal {
+  const { labels, times } = series;
+  if (times.length === 0) return { labels, reason: "no finite sample" };
+  if (times.length === 1) return { labels, reason: "too few samples: a single one shows neither a step nor a course" };
+  const stepSeconds = recipe.granularity ?? inferStep(times);
+  const samples = toGrid(series, stepSeconds);
+  const steps = (seconds: number): number => Math.max(1, Math.ceil(seconds / stepSeconds));
+  const horizonSteps = steps(recipe.horizon);
+  if (horizonSteps > MAX_HORIZON_STEPS) {
+    const size = `${horizonSteps} steps of ${formatDuration(stepSeconds)}`;
+    return { labels, reason: `the horizon is ${size}, and the most is ${MAX_HORIZON_STEPS}: raise --granularity` };
+  }
+  const span = samples.indexes[samples.indexes.length - 1] - samples.indexes[0] + 1;
+  const lookbackSteps = Math.min(recipe.lookback ? steps(recipe.lookback) : Math.max(span, 2), MAX_LOOKBACK_STEPS);
+  const watch: WatchSettings = {
+    ...recipe.watch,
+    stepSeconds,
+    horizonSteps,
+    lookbackSteps,
+    minHistorySteps: recipe.minHistory ? steps(recipe.minHistory) : Math.min(lookbackSteps, DEFAULT_MIN_HISTORY_STEPS),
+    emitSteps: [horizonSteps],
+    queryDelaySeconds: 0,
+    staleAfterSeconds: Number.POSITIVE_INFINITY,
+    seriesTtlSeconds: Number.POSITIVE_INFINITY,
+  };
+  return { labels, samples, watch };
+}

@@ -1,0 +1,43 @@
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import { InputError, messageOf } from "../runtime/errors.ts";
+import type { Labels } from "../series/labels.ts";
+import type { Point } from "./backtest.ts";
+import { csvCell, seriesName } from "./text.ts";
+
+const BUFFER_CHARACTERS = 1 << 16;
+
+/** The CSV of `backtest --points`. It is opened at once, so that a bad path is refused before a long replay. */
+export class PointsFile {
+  readonly #descriptor: number;
+  readonly #names = new Map<Labels, string>();
+  #pending = "series,timestamp,actual,predicted,lower,upper,anomaly_score\n";
+
+  constructor(private readonly path: string) {
+    this.#descriptor = this.#explained(() => openSync(path, "w"));
+  }
+
+  add(labels: Labels, { time, actual, predicted, lower, upper, anomalyScore }: Point): void {
+    const name = this.#names.get(labels) ?? csvCell(seriesName(labels));
+    this.#names.set(labels, name);
+    this.#pending += `${name},${time},${actual},${predicted},${lower},${upper},${anomalyScore}\n`;
+    if (this.#pending.length > BUFFER_CHARACTERS) this.#flush();
+  }
+
+  close(): void {
+    this.#flush();
+    closeSync(this.#descriptor);
+  }
+
+  #flush(): void {
+    this.#explained(() => writeFileSync(this.#descriptor, this.#pending));
+    this.#pending = "";
+  }
+
+  #explained<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw new InputError(`cannot write the points to ${this.path}: ${messageOf(error)}`);
+    }
+  }
+}
