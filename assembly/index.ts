@@ -1,3 +1,4 @@
 export * from "./memory";
 export { applyBands, bandKnots, bandLead, fitBands } from "./bands/index";
 export * from "./monitor/index";
+export * from "./auto/index";

@@ -16,7 +16,7 @@ const MAX_WIDTH: f64 = 1e300;
 const leads = memory.data(MAX_KNOTS * 4);
 let leadsHorizon = 0;
 
-function leadOf(horizon: i32, knot: i32): i32 {
+export function knotLead(horizon: i32, knot: i32): i32 {
   if (horizon !== leadsHorizon) {
     for (let k = 0; k < bandKnots(horizon); k++) store<i32>(leads + (k << 2), bandLead(horizon, k));
     leadsHorizon = horizon;
@@ -79,13 +79,13 @@ export function fitBands(
     let above: f64;
     if (count >= MIN_ERRORS) {
       // Errors of neighbouring origins overlap at long leads, so they show less than their number suggests.
-      const doubt = 1 + min(<f64>(leadOf(horizon, knot) - 1) / <f64>count, 2) / 2;
+      const doubt = 1 + min(<f64>(knotLead(horizon, knot) - 1) / <f64>count, 2) / 2;
       below = doubt * reach(row, count, tail, -1, size / <f64>count);
       above = doubt * reach(row, count, tail, 1, size / <f64>count);
     } else if (knot === 0) {
       below = above = -Math.log(tail) * max(isFinite(fallback) ? abs(fallback) : 0, size);
     } else {
-      const growth = sqrt(<f64>leadOf(horizon, knot) / <f64>leadOf(horizon, knot - 1));
+      const growth = sqrt(<f64>knotLead(horizon, knot) / <f64>knotLead(horizon, knot - 1));
       below = growth * load<f64>(entry - 16);
       above = growth * load<f64>(entry - 8);
     }
@@ -103,7 +103,7 @@ export function applyBands(table: usize, horizon: i32, forecast: usize): void {
   let below: f64 = 0;
   let above: f64 = 0;
   for (let knot = 0; knot < bandKnots(horizon); knot++) {
-    const until = leadOf(horizon, knot);
+    const until = knotLead(horizon, knot);
     const belowStep = (load<f64>(table + (knot << 4)) - below) / <f64>(until - lead);
     const aboveStep = (load<f64>(table + (knot << 4), 8) - above) / <f64>(until - lead);
     for (; lead < until; lead++) {

@@ -1,0 +1,110 @@
+// A replay of the history that notes, at past origins, all that a forecast from there was made of.
+import { bandKnots, knotLead } from "../bands/index";
+import { set } from "./lanes";
+import { FORECAST_BYTES, forecastMembers, GROUP_BYTES, ROW } from "./levels";
+import { profiles, State } from "./state";
+import { LEVELS } from "./version";
+
+const MAX_ORIGINS: i32 = 256;
+/** Origins reach back this many horizons, or MIN_REACH steps if that is more. */
+const REACH_HORIZONS: i32 = 60;
+const MIN_REACH: i32 = 1000;
+const THINNING: f32 = 1.5;
+
+/** The fields are followed by each group's level rows, and then for each knot by the profiles and the spread. */
+@unmanaged
+export class Origin {
+  /** Position in the history of the last step taken in. */
+  position: i32;
+  /** The one-step forecast if the series was on a ramp, or else NaN. */
+  onRamp: f32;
+  padding: f64;
+
+  get levels(): usize {
+    return changetype<usize>(this) + offsetof<Origin>();
+  }
+
+  profiles(groups: i32, knot: i32): usize {
+    return this.levels + groups * FORECAST_BYTES + knot * (groups + 1) * ROW;
+  }
+
+  spread(groups: i32, knot: i32): f32 {
+    return load<f32>(this.profiles(groups, knot) + groups * ROW);
+  }
+
+  /** Writes each member's forecast less `actual`. */
+  memberErrors(groups: i32, knot: i32, lead: f32, reach: f32, actual: f32, out: usize): void {
+    for (let g = 0; g < groups; g++) {
+      const levels = this.levels + g * FORECAST_BYTES;
+      forecastMembers(levels, this.profiles(groups, knot) + g * ROW, actual, lead, reach, out + g * LEVELS * ROW);
+    }
+  }
+
+  note(state: State, position: i32, calendar: usize): void {
+    const groups = state.version.groups;
+    const horizon = state.version.horizon;
+    this.position = position;
+    this.onRamp = state.ramp.find() ? <f32>(state.ramp.level + state.ramp.slope) : NaN;
+    for (let g = 0; g < groups; g++) {
+      memory.copy(this.levels + g * FORECAST_BYTES, state.levels + g * GROUP_BYTES, FORECAST_BYTES);
+    }
+    for (let knot = 0; knot < bandKnots(horizon); knot++) {
+      state.locate(knotLead(horizon, knot), calendar);
+      const noted = this.profiles(groups, knot);
+      for (let at: usize = 0; at < ROW * groups; at += 8) store<u64>(noted + at, load<u64>(profiles + at));
+      set(noted, groups << 2, state.locatedSpread());
+    }
+  }
+}
+
+/** Oldest first. The caller frees the block. */
+@unmanaged
+export class Origins {
+  count: i32;
+  stride: i32;
+  padding: f64;
+
+  /** Takes the history into a fresh `state`. */
+  static replay(state: State, values: usize, count: i32, calendar: usize): Origins {
+    const version = state.version;
+    const groups = version.groups;
+    const stride = <i32>(
+      (offsetof<Origin>() + groups * FORECAST_BYTES + bandKnots(version.horizon) * (groups + 1) * ROW)
+    );
+    const origins = changetype<Origins>(heap.alloc(offsetof<Origins>() + MAX_ORIGINS * stride));
+    origins.count = 0;
+    origins.stride = stride;
+
+    // Only samples that have a successor can be origins, and the views need their first cycle before.
+    const warmUp = max(version.calendar ? state.day : min(version.firstCycle, count >> 1), min(count >> 2, 12));
+    const reach = max(max(MIN_REACH, REACH_HORIZONS * version.horizon), version.calendar ? 14 * state.day : 0);
+    const usable = heap.alloc(count << 2);
+    let usableCount = 0;
+    for (let i = max(0, min(warmUp, count - 2)); i < count - 1; i++) {
+      if (!isNaN(load<f64>(values + (i << 3), 8))) store<i32>(usable + (usableCount++ << 2), i);
+    }
+    const span = min(usableCount, reach);
+    const wanted = min(span, MAX_ORIGINS);
+    let next = -1;
+    for (let i = 0; i < count; i++) {
+      state.locate(1, calendar);
+      state.takeLocated(load<f64>(values + (i << 3)));
+      if (origins.count === wanted) continue;
+      if (next < i)
+        next = load<i32>(usable + ((usableCount - 1 - ageOf(wanted - 1 - origins.count, wanted, span)) << 2));
+      if (next === i) origins.at(origins.count++).note(state, i, calendar);
+    }
+    heap.free(usable);
+    return origins;
+  }
+
+  at(index: i32): Origin {
+    return changetype<Origin>(changetype<usize>(this) + offsetof<Origins>() + index * this.stride);
+  }
+}
+
+/** Spreads `wanted` origins over `span` steps, closer among the newest. The uneven spacing also meets every phase. */
+function ageOf(rank: i32, wanted: i32, span: i32): i32 {
+  const part = <f32>rank / <f32>wanted;
+  return rank + <i32>(<f32>(span - wanted) * Mathf.pow(part, THINNING));
+}

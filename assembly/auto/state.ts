@@ -1,0 +1,249 @@
+// One series' running state. Values are held as f32 distances from an anchor, in a unit near the series' range.
+import { offsetAt } from "../calendar";
+import { get, set, zeroed } from "./lanes";
+import { followLevels, GROUP_BYTES, RESIDUAL, ROW, resetLevels, SMOOTHED, skipLevels, TO_DEVIATION } from "./levels";
+import { planViews, viewAt } from "./plan";
+import { Ramp, rampBytes } from "./ramp";
+import { GROUP_VIEWS, MAX_VIEWS, Version } from "./version";
+import { Clock, Rule, View } from "./view";
+
+export const DAY_SECONDS: f64 = 86400;
+/** Unix time 0 was a Thursday, and weeks start on Monday here. */
+const FIRST_WEEKDAY = 3;
+/** Keeps sums and squares of distances within f32. */
+const MAX_DISTANCE: f64 = 1e15;
+const SLOT_CLIP: f32 = 3;
+const SPREAD_RATE: f32 = 0.25;
+const SPREAD_SLOTS: i32 = 48;
+const SPREAD_CLIP: f32 = 6;
+
+const plannedViews = memory.data(MAX_VIEWS * <i32>offsetof<View>(), 16);
+/** Set by `State.locate`: each view's slot, and its profile there. */
+const slots = memory.data(MAX_VIEWS * 4, 16);
+export const profiles = memory.data(MAX_VIEWS * 4, 16);
+
+export function slotsInDay(step: f64): i32 {
+  return <i32>(DAY_SECONDS / step);
+}
+
+@unmanaged
+export class State {
+  anchor: f64;
+  unit: f64;
+  step: f64;
+  /** Grid index of the last step taken in. */
+  index: f64;
+  /** Steps and samples taken in. */
+  steps: i32;
+  seen: i32;
+  day: i32;
+  viewCount: i32;
+  /** A bit for each view that has been through its cycle once, and so has a profile. */
+  warm: i32;
+  version: Version;
+  levels: usize;
+  views: usize;
+  ramp: Ramp;
+  /** The size of the errors in each part of the main cycle. */
+  spread: usize;
+  spreadSlots: i32;
+  mainView: i32;
+
+  /** A state before the first of `count` values, in one block that also holds a copy of the version. */
+  static create(version: Version, step: f64, lookback: i32, values: usize, count: i32, end: f64): State {
+    const viewCount = version.groups * GROUP_VIEWS;
+    const viewBytes = viewCount * offsetof<View>();
+    memory.fill(plannedViews, 0, viewBytes);
+    planViews(plannedViews, version, slotsInDay(step), lookback);
+    const mainView = version.calendar ? 4 : 1;
+    const spreadSlots = min(viewAt(plannedViews, mainView).slots, SPREAD_SLOTS);
+    let floats = 0;
+    for (let v = 0; v < viewCount; v++) floats += viewAt(plannedViews, v).floats;
+
+    const levels = (offsetof<State>() + 15) & ~15;
+    const ramp = levels + version.groups * GROUP_BYTES;
+    const copy = ramp + rampBytes(lookback);
+    const views = copy + version.bytes;
+    const spread = views + viewBytes;
+    const tables = spread + (spreadSlots << 2);
+    // SIMD loads may reach past the last table.
+    const block = zeroed(tables + (floats << 2) + 16);
+    memory.copy(block + copy, changetype<usize>(version), version.bytes);
+    memory.copy(block + views, plannedViews, viewBytes);
+    // All bits set is a NaN.
+    memory.fill(block + tables, 0xff, floats << 2);
+
+    const state = changetype<State>(block);
+    state.step = step;
+    state.index = end - <f64>count;
+    state.day = slotsInDay(step);
+    state.viewCount = viewCount;
+    state.version = changetype<Version>(block + copy);
+    state.levels = block + levels;
+    state.views = block + views;
+    state.ramp = Ramp.at(block + ramp, lookback);
+    state.spread = block + spread;
+    state.spreadSlots = spreadSlots;
+    state.mainView = mainView;
+    let table = block + tables;
+    for (let v = 0; v < viewCount; v++) {
+      state.view(v).table = table;
+      table += state.view(v).floats << 2;
+    }
+    state.chooseUnit(values, count);
+    return state;
+  }
+
+  view(index: i32): View {
+    return viewAt(this.views, index);
+  }
+
+  /** Where a view's lane of the level rows starts. */
+  lane(view: i32): usize {
+    return this.levels + (view >> 2) * GROUP_BYTES + ((view & 3) << 2);
+  }
+
+  /** NaN stays NaN. */
+  distance(value: f64): f64 {
+    return max(min(value / this.unit - this.anchor / this.unit, MAX_DISTANCE), -MAX_DISTANCE);
+  }
+
+  value(distance: f64): f64 {
+    return max(min((this.anchor / this.unit + distance) * this.unit, f64.MAX_VALUE), -f64.MAX_VALUE);
+  }
+
+  /** Fills `profiles` for the step `lead` ahead of the last one taken in. */
+  locate(lead: i32, calendar: usize): void {
+    let ofDay = 0;
+    let weekday = 0;
+    if (this.version.calendar) {
+      const index = this.index + <f64>lead;
+      const seconds = index * this.step + offsetAt(calendar, index);
+      const date = floor(seconds / DAY_SECONDS);
+      ofDay = <i32>(((seconds - date * DAY_SECONDS) * <f64>this.day) / DAY_SECONDS);
+      weekday = (((<i32>date + FIRST_WEEKDAY) % 7) + 7) % 7;
+    }
+    for (let v = 1; v < this.viewCount; v++) {
+      const view = this.view(v);
+      const clock = view.clock;
+      let profile: f32 = 0;
+      if (clock !== Clock.None) {
+        let slot = ofDay;
+        if (clock === Clock.Steps) slot = <i32>(<u32>(this.steps + lead) % <u32>view.slots);
+        else if (clock === Clock.Week) slot += weekday * this.day;
+        else if (clock === Clock.DayKind && weekday >= 5) slot += this.day;
+        store<i32>(slots + (v << 2), slot);
+        const source = get(profiles, view.source);
+        profile = this.warm & (1 << v) ? get(view.table, slot) : NaN;
+        if (isNaN(profile)) profile = source;
+        else if (view.rule === Rule.Smooth) profile += source;
+      }
+      set(profiles, v, profile);
+    }
+  }
+
+  /** The spread at the step last located. */
+  locatedSpread(): f32 {
+    return this.spreadSlots ? get(this.spread, this.spreadSlot()) : 0;
+  }
+
+  /** Takes in the next step, which `locate(1)` has just located. NaN is a gap. */
+  takeLocated(value: f64): void {
+    this.index += 1;
+    this.steps++;
+    const precise = this.distance(value);
+    const distance = <f32>precise;
+    this.ramp.take(precise);
+    if (isNaN(distance)) {
+      for (let v = 0; v < this.viewCount; v++) this.skip(v);
+    } else {
+      for (let v = 0; v < this.viewCount; v++) {
+        store<f32>(this.lane(v), distance - get(profiles, v), RESIDUAL);
+        if (this.seen === 0) resetLevels(this.lane(v), distance - get(profiles, v));
+      }
+      if (this.spreadSlots) this.learnSpread();
+      for (let v = 1; v < this.viewCount; v++) this.learn(v, distance);
+      for (let g = 0; this.seen > 0 && g < this.viewCount >> 2; g++) {
+        followLevels(this.levels + g * GROUP_BYTES, this.seen);
+      }
+      this.seen++;
+    }
+    if (this.warm !== (1 << this.viewCount) - 2) this.warmUp();
+  }
+
+  /** The anchor is the newest sample, since precision matters most near it. */
+  private chooseUnit(values: usize, count: i32): void {
+    let largest: f64 = 0;
+    for (let i = 0; i < count; i++) {
+      const value = load<f64>(values + (i << 3));
+      if (isNaN(value)) continue;
+      this.anchor = value;
+      if (abs(value) > largest) largest = abs(value);
+    }
+    // A power of two, so that scaling is exact.
+    this.unit = largest < 1e-300 ? 1 : reinterpret<f64>(reinterpret<u64>(largest) & 0x7ff0000000000000);
+  }
+
+  private spreadSlot(): i32 {
+    return (load<i32>(slots + (this.mainView << 2)) * this.spreadSlots) / this.view(this.mainView).slots;
+  }
+
+  private learnSpread(): void {
+    if (!(this.warm & (1 << this.mainView))) return;
+    const lane = this.lane(this.mainView);
+    const cycle = this.view(this.mainView).slots;
+    const slot = this.spreadSlot();
+    const spread = get(this.spread, slot);
+    const level = lane + SMOOTHED + 2 * ROW;
+    const bound = SPREAD_CLIP * max(spread, load<f32>(level + TO_DEVIATION));
+    const miss = min(abs(load<f32>(lane, RESIDUAL) - load<f32>(level)), bound);
+    const rate = (max(SPREAD_RATE, 1 / <f32>((this.steps - 1) / cycle)) * <f32>this.spreadSlots) / <f32>cycle;
+    set(this.spread, slot, spread + rate * (miss - spread));
+  }
+
+  private learn(v: i32, distance: f32): void {
+    const view = this.view(v);
+    if (view.clock === Clock.None) return;
+    const slot = load<i32>(slots + (v << 2));
+    const warm = (this.warm & (1 << v)) !== 0;
+    const level = this.lane(v) + SMOOTHED + (view.level - 1) * ROW;
+    if (view.rule === Rule.Blur) {
+      view.learnBlur(slot, this.view(view.source));
+    } else if (view.rule === Rule.Median) {
+      view.learnMedian(slot, warm && view.level ? distance - load<f32>(level) : distance);
+    } else if (!warm) {
+      set(view.table, slot, distance - get(profiles, view.source));
+    } else {
+      const cycles = (this.steps - 1) / view.slots + 1;
+      const limit = SLOT_CLIP * load<f32>(level + TO_DEVIATION);
+      const error = distance - get(profiles, v) - load<f32>(level);
+      const counted = cycles <= 2 ? error : error > limit ? limit : error < -limit ? -limit : error;
+      set(view.table, slot, get(profiles, v) - get(profiles, view.source) + counted / <f32>min(cycles, view.depth));
+    }
+  }
+
+  /** In a gap, a slot that was never seen takes the value of the one before it. */
+  private skip(v: i32): void {
+    skipLevels(this.lane(v));
+    const view = this.view(v);
+    if (view.clock === Clock.None || <i32>view.clock >= Clock.DayKind) return;
+    const slot = load<i32>(slots + (v << 2));
+    if (view.rule === Rule.Blur) view.learnBlur(slot, this.view(view.source));
+    else if (isNaN(get(view.table, slot))) set(view.table, slot, get(view.table, (slot || view.slots) - 1));
+  }
+
+  /** Once a view's first cycle is its profile, nothing is left for its levels, nor for those of views built on it. */
+  private warmUp(): void {
+    for (let v = 1; v < this.viewCount; v++) {
+      const view = this.view(v);
+      const cycle = view.clock === Clock.Steps ? view.slots : view.clock === Clock.None ? 0 : this.day;
+      const sourceReady = view.source === 0 || (this.warm & (1 << view.source)) !== 0;
+      if (this.warm & (1 << v) || !sourceReady) continue;
+      if (view.rule === Rule.Smooth && view.source !== 0) {
+        memory.fill(view.table, 0, view.slots << 2);
+      } else if (this.steps < cycle) continue;
+      this.warm |= 1 << v;
+      if (view.clock !== Clock.None) resetLevels(this.lane(v), 0);
+    }
+  }
+}
