@@ -24,6 +24,9 @@ export function parseSeries(bytes: Uint8Array, options: ReadOptions): FileConten
   const text = decodeText(bytes);
   if (text.trim() === "") throw new InputError("it is empty");
   if (/^\s*<[!?a-z]/i.test(text)) throw new InputError("it is HTML or XML, perhaps a login page, not CSV or JSON");
+  if (/^[^{[]+\n\s*\{\s*"(?:status|data)"\s*:/.test(text.slice(0, 2000))) {
+    throw new InputError("there is text before its JSON, such as a comment or HTTP headers: remove that");
+  }
   const content = /^\s*(?:\{\s*(?:["}]|$)|\[\s*(?:[[{\]]|$))/.test(text) ? parseReply(text) : parseCsv(text, options);
   if (content.series.length === 0) throw new InputError("it holds no series: the query matched nothing");
   return content;

@@ -79,10 +79,12 @@ function findStart(rows: readonly Row[]): { header: number; first: number } {
   if (first < 0) return { header: 0, first: 1 };
   const above = top.slice(0, first);
   const named = above.findLastIndex((row) => row.cells.some(isTimeName) && filled(row) > 1);
-  const header = named >= 0 ? named : above.findLastIndex((row) => filled(row) >= Math.max(2, filled(top[first])));
-  // A row of units or dashes under the header holds no digit; a sample with a bad time does, and must be reported.
-  const next = top.findIndex((row, i) => i > header && (i === first || row.cells.some(isNumber)));
-  return { header, first: header < 0 ? first : next };
+  const wide = above.findLastIndex((row) => filled(row) >= Math.max(2, filled(top[first])) && !row.cells.some(isSurelyTime));
+  const header = named >= 0 ? named : wide;
+  // A row of units under the header is passed over. A sample with a bad time or value is not: it must be reported.
+  const isFlawed = (row: Row): boolean =>
+    header < 0 ? filled(row) > 1 && isSurelyTime(row.cells[0]) : row.cells.some((cell) => isNumber(cell) || isTime(cell));
+  return { header, first: top.findIndex((row, i) => i > header && (i === first || isFlawed(row))) };
 }
 
 export function isTimeName(name: string): boolean {
