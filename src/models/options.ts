@@ -1,4 +1,4 @@
-import { closest } from "fastest-levenshtein";
+import { nearest } from "../runtime/nearest.ts";
 import type { BuiltInName } from "./model.ts";
 
 interface Range {
@@ -28,7 +28,8 @@ function problemWith(name: BuiltInName, key: string, value: unknown): string | u
   const known = Object.keys(OPTIONS[name]);
   if (known.length === 0) return `the ${name} model takes no options`;
   if (!known.includes(key)) {
-    return `the ${name} model has no such option; did you mean "${closest(key, known)}"? It takes ${known.join(", ")}`;
+    const [meant] = nearest(key, known, 1);
+    return `the ${name} model takes only ${known.join(", ")}${meant ? `; did you mean "${meant}"?` : ""}`;
   }
   const { min, max, whole } = OPTIONS[name][key];
   if (value === undefined) return undefined;

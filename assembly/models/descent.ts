@@ -1,0 +1,139 @@
+// Stochastic gradient descent for eight regressions that share their features, one in each lane. The loss is absolute
+// error, rounded off near 0, so that spikes do not steer it.
+import { Doubles } from "./doubles";
+import { minus, plus, spread, times, within } from "./lanes";
+
+export const OUTPUTS: i32 = 8;
+/** The loss is quadratic within a tenth of a typical target. */
+const SHARPNESS: f32 = 10;
+/** A standardised weight that is carried over is cut to this, since the series' scale may have changed. */
+const LARGEST_WEIGHT: f64 = 4;
+
+/** Rows of `width` features, of which the first is the constant 1, and then `OUTPUTS` targets, NaN where unknown. */
+@unmanaged
+export class Problem {
+  table: Doubles;
+  rows: i32;
+  width: i32;
+  /** The features before this one, but for the constant, are in the targets' unit. */
+  sameUnit: i32;
+  /** Targets no larger than this are only rounding. */
+  noise: f64;
+  steps: i32;
+  rate: f64;
+  l2: f64;
+}
+
+/** A row in `samples` is f32s: the targets, 1 or 0 for each as it is known or not, a damper, then the features. */
+const KNOWN: usize = OUTPUTS * 4;
+const DAMPER: usize = 2 * KNOWN;
+const FEATURES: usize = DAMPER + 4;
+
+function descend<T>(problem: Problem, samples: usize, weights: usize): void {
+  const rowBytes = <u32>FEATURES + 4 * problem.width;
+  const end = weights + KNOWN * problem.width;
+  const one = spread<T, f32>(1);
+  const minusOne = spread<T, f32>(-1);
+  let random: u32 = 1;
+  for (let left = problem.steps; left > 0; left--) {
+    random = random * 1664525 + 1013904223;
+    const row = samples + rowBytes * <u32>((<u64>random * <u64>problem.rows) >> 32);
+    const rate = <f32>((problem.rate * <f64>left) / <f64>problem.steps);
+    const decay = spread<T, f32>(1 - rate * <f32>problem.l2);
+    const stride = spread<T, f32>(rate * load<f32>(row, DAMPER));
+    for (let lane: usize = 0; lane < KNOWN; lane += sizeof<T>()) {
+      let error = load<T>(row + lane);
+      for (let at = weights + lane, x = row + FEATURES; at < end; at += KNOWN, x += 4) {
+        error = minus<T, f32>(error, times<T, f32>(load<T>(at), spread<T, f32>(load<f32>(x))));
+      }
+      const pull = within<T, f32>(times<T, f32>(error, spread<T, f32>(SHARPNESS)), minusOne, one);
+      const step = times<T, f32>(pull, times<T, f32>(stride, load<T>(row + lane, KNOWN)));
+      for (let at = weights + lane, x = row + FEATURES; at < end; at += KNOWN, x += 4) {
+        store<T>(
+          at,
+          plus<T, f32>(times<T, f32>(decay, load<T>(at)), times<T, f32>(step, spread<T, f32>(load<f32>(x)))),
+        );
+      }
+    }
+  }
+}
+
+/** Features get their mean and standard deviation; targets, which stay uncentred, their mean size. 0 if constant. */
+function measure(problem: Problem, means: Doubles, scales: Doubles): void {
+  const columns = problem.width + OUTPUTS;
+  means[0] = 0;
+  scales[0] = 1;
+  for (let column = 1; column < columns; column++) {
+    const cells = problem.table.from(column);
+    const isFeature = column < problem.width;
+    let sum: f64 = 0;
+    let squares: f64 = 0;
+    let known: f64 = 1e-9;
+    for (let row = 0; row < problem.rows; row++) {
+      const cell = cells[row * columns];
+      if (isNaN(cell)) continue;
+      sum += isFeature ? cell : abs(cell);
+      squares += cell * cell;
+      known += 1;
+    }
+    means[column] = isFeature ? sum / known : 0;
+    const scale = isFeature ? sqrt(squares / known - means[column] * means[column]) : sum / known;
+    scales[column] = scale > 1e-3 * abs(means[column]) && (isFeature || scale > problem.noise) ? scale : 0;
+  }
+  // A feature that has hardly moved yet must not get a weight that explodes when it does.
+  for (let column = 1; column < problem.sameUnit; column++) {
+    if (scales[column] > 0) scales[column] = max(scales[column], scales[problem.width] / 2);
+  }
+}
+
+function standardise(problem: Problem, means: Doubles, scales: Doubles, samples: usize): void {
+  const width = problem.width;
+  for (let row = 0; row < problem.rows; row++) {
+    const cells = problem.table.from(row * (width + OUTPUTS));
+    const sample = samples + row * (<i32>FEATURES + 4 * width);
+    let squares: f64 = 0;
+    for (let i = 0; i < width; i++) {
+      const x = scales[i] > 0 ? (cells[i] - means[i]) / scales[i] : 0;
+      store<f32>(sample + 4 * i, <f32>x, FEATURES);
+      squares += x * x;
+    }
+    // An outlying row would otherwise move the weights by as much as it is large.
+    store<f32>(sample, <f32>sqrt(min(1, <f64>width / squares)), DAMPER);
+    for (let k = 0; k < OUTPUTS; k++) {
+      const known = !isNaN(cells[width + k]) && scales[width + k] > 0;
+      store<f32>(sample + 4 * k, known ? <f32>(cells[width + k] / scales[width + k]) : 0);
+      store<f32>(sample + 4 * k, known ? 1 : 0, KNOWN);
+    }
+  }
+}
+
+/** Improves `weights`, `OUTPUTS` for each feature. They come and go in the data's own units. */
+export function learnWeights(problem: Problem, weights: Doubles): void {
+  const width = problem.width;
+  const means = Doubles.make(2 * (width + OUTPUTS));
+  const scales = means.from(width + OUTPUTS);
+  const standard = heap.alloc(KNOWN * width + problem.rows * (<i32>FEATURES + 4 * width));
+  const samples = standard + KNOWN * width;
+  measure(problem, means, scales);
+  standardise(problem, means, scales, samples);
+
+  for (let k = 0; k < OUTPUTS; k++) {
+    const target = scales[width + k];
+    for (let i = width - 1; i >= 0; i--) {
+      weights[k] += weights[i * OUTPUTS + k] * means[i];
+      const weight = target > 0 ? (weights[i * OUTPUTS + k] * scales[i]) / target : 0;
+      store<f32>(standard + 4 * (i * OUTPUTS + k), <f32>max(min(weight, LARGEST_WEIGHT), -LARGEST_WEIGHT));
+    }
+  }
+  if (ASC_FEATURE_SIMD) descend<v128>(problem, samples, standard);
+  else descend<f32>(problem, samples, standard);
+  for (let k = 0; k < OUTPUTS; k++) {
+    for (let i = 0; i < width; i++) {
+      const weight = <f64>load<f32>(standard + 4 * (i * OUTPUTS + k));
+      weights[i * OUTPUTS + k] = scales[i] > 0 ? (weight * scales[width + k]) / scales[i] : 0;
+      weights[k] -= weights[i * OUTPUTS + k] * means[i];
+    }
+  }
+  heap.free(standard);
+  means.free();
+}

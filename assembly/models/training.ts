@@ -1,0 +1,139 @@
+// What every method's training shares: a trial fit without the holdout, its errors and bands, then the final fit.
+import { bandKnots, bandLead, fitBands } from "../bands/index";
+import { addScaled, Doubles } from "./doubles";
+import { MAX_TERMS, Method, Setup, Start } from "./method";
+import { nextValue } from "./series";
+import { chooseUnit, convertStaged, fromUnit, methodOf, parametersOf, unitOf, versionBytes } from "./version";
+
+const MAX_ORIGINS: i32 = 256;
+/** Origins reach back this many steps, or eight horizons if that is more. */
+const ORIGIN_SPAN: i32 = 768;
+
+const state = Doubles.at(memory.data(MAX_TERMS * 8));
+const terms = Doubles.at(memory.data(MAX_TERMS * 8));
+
+/** Position of the oldest of the newest `held` samples. */
+function holdoutStart(values: Doubles, count: i32, held: i32): i32 {
+  let at = count;
+  for (let left = held; left > 0; left -= <i32>!isNaN(values[at])) at--;
+  return at;
+}
+
+function holdoutError(setup: Setup, parameters: Doubles, values: Doubles, count: i32, from: i32): f64 {
+  const method = methodOf(setup.kind);
+  method.begin(parameters, state, values[0]);
+  method.take(parameters, state, values.from(1), from - 1);
+  let sum: f64 = 0;
+  let samples = 0;
+  for (let i = from; i < count; i++) {
+    if (!isNaN(values[i])) {
+      sum += abs(values[i] - nextValue(method, setup, parameters, state, setup.end - <f64>(count - i)));
+      samples++;
+    }
+    method.take(parameters, state, values.from(i), 1);
+  }
+  return sum / <f64>samples;
+}
+
+/** Takes `weights[term] * table[term][origin]` from each knot's row of errors, the weights being the forecast's. */
+function subtractForecasts(
+  method: Method,
+  setup: Setup,
+  parameters: Doubles,
+  table: Doubles,
+  width: i32,
+  origins: i32,
+  errors: Doubles,
+): void {
+  const horizon = <i32>setup.horizon;
+  const weights = Doubles.make(horizon);
+  for (let term = 0; term < width; term++) {
+    terms.clear(width);
+    terms[term] = 1;
+    method.project(setup, parameters, terms, horizon, weights);
+    for (let knot = 0; knot < bandKnots(horizon); knot++) {
+      addScaled(
+        errors.from(knot * origins),
+        table.from(term * origins),
+        -weights[bandLead(horizon, knot) - 1],
+        origins,
+      );
+    }
+  }
+  weights.free();
+}
+
+/**
+ * Bands from forecasts made at past origins, each from the samples up to it alone. The parameters saw the `seen`
+ * oldest values, so errors among those are raised by the optimism that their number of free parameters buys.
+ */
+function measureBands(setup: Setup, version: usize, values: Doubles, count: i32, seen: i32, typical: f64): void {
+  const method = methodOf(setup.kind);
+  const parameters = parametersOf(version);
+  const horizon = <i32>setup.horizon;
+  const span = min(count - 1 - count / 8, max(ORIGIN_SPAN, 8 * horizon));
+  // An odd stride does not lock onto the usual short cycles.
+  const stride = ((span + MAX_ORIGINS - 1) / MAX_ORIGINS) | 1;
+  const origins = (span + stride - 1) / stride;
+  const first = count - 2 - (origins - 1) * stride;
+  const errors = Doubles.make((bandKnots(horizon) + MAX_TERMS) * origins);
+  const table = errors.from(bandKnots(horizon) * origins);
+
+  let width = 0;
+  method.begin(parameters, state, values[0]);
+  for (let origin = 0, taken = 1; origin < origins; origin++) {
+    const at = first + origin * stride;
+    method.take(parameters, state, values.from(taken), at + 1 - taken);
+    taken = at + 1;
+    width = method.terms(setup, parameters, state, setup.end - <f64>(count - taken), terms);
+    for (let term = 0; term < width; term++) table[term * origins + origin] = terms[term];
+  }
+  for (let knot = 0; knot < bandKnots(horizon); knot++) {
+    for (let origin = 0, at = first + bandLead(horizon, knot); origin < origins; origin++, at += stride) {
+      errors[knot * origins + origin] = at < count ? values[at] : NaN;
+    }
+  }
+  subtractForecasts(method, setup, parameters, table, width, origins, errors);
+  const optimism = 1 + min(<f64>method.freedom(parameters) / <f64>seen, 1);
+  for (let knot = 0; knot < bandKnots(horizon); knot++) {
+    for (let origin = 0, at = first + bandLead(horizon, knot); at < seen; origin++, at += stride) {
+      errors[knot * origins + origin] *= optimism;
+    }
+  }
+  fitBands(errors.pointer, origins, horizon, setup.confidence, typical, version);
+  errors.free();
+}
+
+/**
+ * Trains on a staged history, whose newest `held` samples are the holdout. `active` is a version or 0, and `warm`
+ * starts from it. `out` gets the holdout error of the new version, that of the active one, and then the new version,
+ * whose size is returned.
+ */
+export function trainVersion(
+  setup: Setup,
+  values: Doubles,
+  count: i32,
+  held: i32,
+  active: usize,
+  warm: bool,
+  out: Doubles,
+): i32 {
+  const method = methodOf(setup.kind);
+  const version = out.from(2).pointer;
+  const parameters = parametersOf(version);
+  const unit = chooseUnit(version);
+  const comparable = active !== 0 && unitOf(active) === unit;
+  const tuning = warm && comparable;
+  const seen = holdoutStart(values, count, held);
+  const start = setup.end - <f64>(count - 1);
+  convertStaged(values, count, unit);
+
+  if (tuning) memory.copy(version, active, versionBytes(method, active));
+  method.fit(setup, values, seen, start, parameters, tuning ? Start.Active : Start.Nothing);
+  const error = holdoutError(setup, parameters, values, count, seen);
+  out[0] = fromUnit(error, unit);
+  out[1] = comparable ? fromUnit(holdoutError(setup, parametersOf(active), values, count, seen), unit) : NaN;
+  measureBands(setup, version, values, count, seen, error);
+  method.fit(setup, values, count, start, parameters, tuning ? Start.Active : Start.Trial);
+  return versionBytes(method, version);
+}
