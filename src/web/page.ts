@@ -7,7 +7,7 @@ export async function pageHtml(): Promise<string> {
     entrypoints: [source("main.tsx"), source("style.css")],
     target: "browser",
     minify: true,
-    jsx: { runtime: "automatic", importSource: "hono/jsx/dom", development: false },
+    jsx: { runtime: "automatic", importSource: "preact", development: false },
   });
   const built = async (extension: string): Promise<string> => {
     const texts = outputs.filter(({ path }): boolean => path.endsWith(extension)).map((output) => output.text());

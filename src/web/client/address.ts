@@ -2,7 +2,7 @@
  * The page's state lives after the `#`, so that every view can be linked to: `q`, `in`, `state` and `page` for the
  * list; `watch` and `labels.NAME` for the series; `range`, or `from` and `to`, for its chart.
  */
-import { useEffect, useState } from "hono/jsx/dom";
+import { useEffect, useState } from "preact/hooks";
 import type { Labels } from "../../series/labels.ts";
 
 /** An empty or undefined value removes its key. */

@@ -1,7 +1,7 @@
 /** The questions of a person on call, each with its answer. */
-import type { Child } from "hono/jsx";
+import type { ComponentChild } from "preact";
 import type { Detail } from "../replies.ts";
-import { formatMoment, formatSpan, formatValue, type Tone } from "./format.ts";
+import { formatComing, formatSpan, formatValue, type Tone } from "./format.ts";
 
 interface Answer {
   question: string;
@@ -35,12 +35,10 @@ function thresholdAnswer(detail: Detail): Answer {
   const question = `${threshold.direction === "above" ? "Rises" : "Falls"} to ${formatValue(threshold.value, name)}`;
   if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
   if (state === "past") return { question, answer: "Already", more: "the threshold is reached", tone: "bad" };
-  const earliest = earliestIn === null ? "nor does its band" : `earliest in ${formatSpan(earliestIn)}`;
-  if (expectedIn === null) {
-    return { question, answer: `Not in ${horizon}`, more: earliest, tone: earliestIn === null ? undefined : "warn" };
-  }
-  const more = `${formatMoment(now + expectedIn)}; ${earliest}`;
-  return { question, answer: `In ${formatSpan(expectedIn)}`, more, tone: "bad" };
+  if (earliestIn === null) return { question, answer: `Not in ${horizon}`, more: "nor does its band" };
+  const more = `earliest ${formatComing(earliestIn, now)}`;
+  if (expectedIn === null) return { question, answer: "Perhaps", more, tone: "warn" };
+  return { question, answer: formatComing(expectedIn, now), more, tone: "bad" };
 }
 
 function anomalyAnswer({ anomalyScore, lastAnomalyAgo }: Detail): Answer {
@@ -52,10 +50,10 @@ function anomalyAnswer({ anomalyScore, lastAnomalyAgo }: Detail): Answer {
   return { question, answer, more };
 }
 
-export function Answers({ detail }: { detail: Detail }): Child {
+export function Answers({ detail }: { detail: Detail }): ComponentChild {
   return (
     <dl class="answers">
-      {[newestAnswer, outlookAnswer, thresholdAnswer, anomalyAnswer].map((ask): Child => {
+      {[newestAnswer, outlookAnswer, thresholdAnswer, anomalyAnswer].map((ask): ComponentChild => {
         const { question, answer, more, tone } = ask(detail);
         return (
           <div class="card">

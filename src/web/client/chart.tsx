@@ -1,5 +1,5 @@
-import type { Child } from "hono/jsx";
-import { useEffect, useRef, useState } from "hono/jsx/dom";
+import type { ComponentChild } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
 import type { Detail } from "../replies.ts";
 import { linkWith } from "./address.ts";
@@ -14,14 +14,14 @@ interface Props {
   address: URLSearchParams;
 }
 
-function Ranges({ detail, address }: Props): Child {
+function Ranges({ detail, address }: Props): ComponentChild {
   const { lookbackSeconds, stepSeconds } = detail;
   const useful = RANGES.filter((range): boolean => range < lookbackSeconds && range >= FEWEST_STEPS * stepSeconds);
   const picked = address.has("from") ? Number.NaN : Number(address.get("range"));
   return (
     <nav class="ranges" aria-label="History shown">
       {[0, ...useful, lookbackSeconds].map(
-        (range): Child => (
+        (range): ComponentChild => (
           <a
             key={String(range)}
             href={linkWith({ range: range || undefined, from: undefined, to: undefined })}
@@ -35,12 +35,12 @@ function Ranges({ detail, address }: Props): Child {
   );
 }
 
-function Readout({ detail, point }: { detail: Detail; point: number | null }): Child {
+function Readout({ detail, point }: { detail: Detail; point: number | null }): ComponentChild {
   const hint = `Times are in ${Intl.DateTimeFormat().resolvedOptions().timeZone}. Drag to zoom.`;
   return <p class="readout">{point === null ? hint : readoutOf(detail, point)}</p>;
 }
 
-export function SeriesChart({ detail, address }: Props): Child {
+export function SeriesChart({ detail, address }: Props): ComponentChild {
   const holder = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(null);
   const latest = useRef(detail);
@@ -50,7 +50,7 @@ export function SeriesChart({ detail, address }: Props): Child {
   useEffect(() => {
     const element = holder.current as HTMLDivElement;
     const created = createPlot(element, {
-      detail: (): Detail => latest.current as Detail,
+      detail: (): Detail => latest.current,
       onPoint: setPoint,
       onZoom: (from, to): void => location.assign(linkWith({ from, to, range: undefined })),
     });

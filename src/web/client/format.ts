@@ -41,6 +41,13 @@ export function formatMoment(seconds: number): string {
   return MOMENT.format(seconds * 1000);
 }
 
+const WEEKDAY = new Intl.DateTimeFormat("en-GB", { weekday: "short", hour: "2-digit", minute: "2-digit" });
+
+/** A moment `seconds` after `now`, by its weekday while that is unambiguous. */
+export function formatComing(seconds: number, now: number): string {
+  return (seconds < 6 * 86_400 ? WEEKDAY : MOMENT).format((now + seconds) * 1000);
+}
+
 export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
 }

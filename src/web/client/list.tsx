@@ -1,5 +1,5 @@
-import type { Child } from "hono/jsx";
-import { useEffect, useRef } from "hono/jsx/dom";
+import type { ComponentChild } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import { type Listing, PAGE_SIZE, STATES } from "../replies.ts";
 import { linkToSeries, linkWith, only, SERIES_KEYS, seriesParams } from "./address.ts";
 import { formatCount, STATE_LOOKS, verdictOf } from "./format.ts";
@@ -12,14 +12,14 @@ interface Props {
   address: URLSearchParams;
 }
 
-function Search({ text }: { text: string }): Child {
+function Search({ text }: { text: string }): ComponentChild {
   const input = useRef<HTMLInputElement>(null);
   const timer = useRef(0);
   useEffect((): void => {
     if (input.current && !timer.current) input.current.value = text;
   }, [text]);
   function search(): void {
-    clearTimeout(timer.current ?? 0);
+    clearTimeout(timer.current);
     timer.current = window.setTimeout((): void => {
       timer.current = 0;
       location.replace(linkWith({ q: input.current?.value, page: undefined }));
@@ -39,12 +39,12 @@ function Search({ text }: { text: string }): Child {
   );
 }
 
-function StateFilter({ listing, address }: Props): Child {
+function StateFilter({ listing, address }: Props): ComponentChild {
   const picked = address.get("state");
   return (
     <nav class="states" aria-label="Filter by state">
       {STATES.filter((state): boolean => listing.counts[state] > 0 || state === picked).map(
-        (state): Child => (
+        (state): ComponentChild => (
           <a
             key={state}
             class={`dot ${STATE_LOOKS[state].tone}`}
@@ -59,9 +59,9 @@ function StateFilter({ listing, address }: Props): Child {
   );
 }
 
-function Pager({ total, page }: Listing): Child {
+function Pager({ total, page }: Listing): ComponentChild {
   const end = Math.min(total, (page + 1) * PAGE_SIZE);
-  const turn = (to: number, possible: boolean, text: string): Child => (
+  const turn = (to: number, possible: boolean, text: string): ComponentChild => (
     <button
       type="button"
       aria-disabled={possible ? "false" : "true"}
@@ -82,7 +82,7 @@ function Pager({ total, page }: Listing): Child {
 }
 
 /** The list is one stop for Tab; the arrow keys move within it. */
-export function SeriesList({ listing, address }: Props): Child {
+export function SeriesList({ listing, address }: Props): ComponentChild {
   const rows = useRef<HTMLDivElement>(null);
   useEffect((): void => rows.current?.scrollTo(0, 0), [listing.page]);
   const picked = String(only(SERIES_KEYS, address));
@@ -94,7 +94,7 @@ export function SeriesList({ listing, address }: Props): Child {
       <StateFilter listing={listing} address={address} />
       <div class="rows" ref={rows}>
         {listing.rows.map(
-          (row, i): Child => (
+          (row, i): ComponentChild => (
             <a
               key={keys.indexOf(keys[i]) === i ? keys[i] : String(i)}
               class="row"

@@ -1,5 +1,6 @@
-import type { Child } from "hono/jsx";
-import { render, useEffect } from "hono/jsx/dom";
+import type { ComponentChild } from "preact";
+import { render } from "preact";
+import { useEffect } from "preact/hooks";
 import type { Listing, WatchSummary } from "../replies.ts";
 import { LIST_KEYS, linkToSeries, linkWith, only, useAddress } from "./address.ts";
 import { hasToken, keepToken } from "./api.ts";
@@ -17,7 +18,7 @@ function changeToken(token: string | null): void {
 }
 
 /** Why watches give nothing, or may mislead. These can hold a query to copy, so they are shown whole. */
-function WatchProblems({ watches }: { watches: WatchSummary[] }): Child {
+function WatchProblems({ watches }: { watches: WatchSummary[] }): ComponentChild {
   const idsByText = new Map<string, string[]>();
   for (const { id, reason, warnings } of watches) {
     for (const text of reason === null ? warnings : [reason, ...warnings]) {
@@ -28,7 +29,7 @@ function WatchProblems({ watches }: { watches: WatchSummary[] }): Child {
     <div>
       {Array.from(
         idsByText,
-        ([text, ids]): Child => (
+        ([text, ids]): ComponentChild => (
           <p class="banner warn">
             <strong>{ids.length > 3 ? `${ids.length} watches` : ids.join(", ")}</strong> {text}
           </p>
@@ -38,7 +39,7 @@ function WatchProblems({ watches }: { watches: WatchSummary[] }): Child {
   );
 }
 
-function Panes({ listing, address }: { listing: Listing; address: URLSearchParams }): Child {
+function Panes({ listing, address }: { listing: Listing; address: URLSearchParams }): ComponentChild {
   const { watches } = listing;
   const inView = [address.get("in"), address.get("watch")];
   const concerned = watches.filter(({ id, ready }): boolean => inView.includes(id) || (!ready && !address.has("in")));
@@ -58,7 +59,7 @@ function Panes({ listing, address }: { listing: Listing; address: URLSearchParam
   );
 }
 
-function App(): Child {
+function App(): ComponentChild {
   const address = useAddress();
   const listPath = `ui/list?${only(LIST_KEYS, address)}`;
   const { data: listing, path, received, error } = usePoll<Listing>(listPath);
@@ -89,7 +90,7 @@ function App(): Child {
         {error && !locked && (
           <p class="banner bad">{`${sentence(error.message)}${time ? ` What you see is from ${time}.` : ""}`}</p>
         )}
-        {!locked && notices.map((notice): Child => <p class="banner warn">{sentence(notice)}</p>)}
+        {!locked && notices.map((notice): ComponentChild => <p class="banner warn">{sentence(notice)}</p>)}
       </div>
       {locked && (
         <main class="card locked">

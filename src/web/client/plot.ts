@@ -3,7 +3,7 @@ import uPlot from "uplot";
 import type { Detail } from "../replies.ts";
 import { formatMoment, formatValue } from "./format.ts";
 
-const HEIGHT = 320;
+const HEIGHT = 310;
 const FONT = "system-ui, sans-serif";
 const DAY = "{D} {MMM}";
 /** uPlot's table of tick formats, with a 24-hour clock: the least step, the usual text, then the text at each turn. */
@@ -20,12 +20,14 @@ function color(name: string): () => string {
 
 export function columnsOf({ chart }: Detail): uPlot.AlignedData {
   const { times, actual, predicted, lower, upper, scores, present } = chart;
+  const joint = (i: number): number | null =>
+    times[i] === present && i < times.length - 1 ? (actual[i] ?? predicted[i]) : null;
   return [
     times,
     lower,
     upper,
     predicted.map((value, i): number | null => (times[i] <= present ? value : null)),
-    predicted.map((value, i): number | null => (times[i] >= present ? value : null)),
+    predicted.map((value, i): number | null => (times[i] > present ? value : joint(i))),
     actual,
     actual.map((value, i): number | null => (scores[i] === null ? null : value)),
   ];

@@ -1,4 +1,4 @@
-import { useEffect, useState } from "hono/jsx/dom";
+import { useEffect, useState } from "preact/hooks";
 import { type ApiError, call } from "./api.ts";
 
 const POLL_MILLISECONDS = 5000;

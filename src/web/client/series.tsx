@@ -1,5 +1,5 @@
-import type { Child } from "hono/jsx";
-import { useEffect } from "hono/jsx/dom";
+import type { ComponentChild } from "preact";
+import { useEffect } from "preact/hooks";
 import type { Detail } from "../replies.ts";
 import { CHART_KEYS, only, SERIES_KEYS } from "./address.ts";
 import { Answers } from "./answers.tsx";
@@ -9,7 +9,7 @@ import { usePoll } from "./poll.ts";
 import { Versions } from "./versions.tsx";
 
 /** The series that the address picks. The one before it stays in view, dimmed, until it has loaded. */
-export function Series({ address }: { address: URLSearchParams }): Child {
+export function Series({ address }: { address: URLSearchParams }): ComponentChild {
   const picked = `ui/series?${only(SERIES_KEYS, address)}&`;
   const { data: detail, path, error } = usePoll<Detail>(picked + only(CHART_KEYS, address));
   const shown = detail && `${Object.values(detail.labels).join(" ")} ${detail.watch}`.trim();
@@ -37,7 +37,7 @@ export function Series({ address }: { address: URLSearchParams }): Child {
       </header>
       <ul class="labels" aria-label="Labels">
         {Object.entries(detail.labels).map(
-          ([name, value]): Child => (
+          ([name, value]): ComponentChild => (
             <li>
               <span class="muted">{name}</span> <bdi>{value}</bdi>
             </li>
@@ -47,7 +47,7 @@ export function Series({ address }: { address: URLSearchParams }): Child {
       {detail.reason !== null && <p class="banner warn">{sentence(detail.reason)}</p>}
       <Answers detail={detail} />
       <SeriesChart detail={detail} address={address} />
-      <div>{[<Versions key={JSON.stringify([detail.watch, detail.labels])} detail={detail} />]}</div>
+      <Versions key={JSON.stringify([detail.watch, detail.labels])} detail={detail} />
       <p class="query muted">
         Query <code>{detail.query}</code>
       </p>

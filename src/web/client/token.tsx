@@ -1,5 +1,5 @@
-import type { Child } from "hono/jsx";
-import { useEffect, useRef } from "hono/jsx/dom";
+import type { ComponentChild } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 
 interface Props {
   /** The config key that holds the token asked for. */
@@ -8,7 +8,7 @@ interface Props {
   onToken(token: string): void;
 }
 
-export function TokenForm({ setting, refused, onToken }: Props): Child {
+export function TokenForm({ setting, refused, onToken }: Props): ComponentChild {
   const input = useRef<HTMLInputElement>(null);
   useEffect((): void => input.current?.focus(), []);
   function submit(event: Event): void {

@@ -1,5 +1,5 @@
-import type { Child } from "hono/jsx";
-import { useEffect, useState } from "hono/jsx/dom";
+import type { ComponentChild } from "preact";
+import { useEffect, useState } from "preact/hooks";
 import type { Detail } from "../replies.ts";
 import { seriesParams } from "./address.ts";
 import { type ApiError, call, keepToken } from "./api.ts";
@@ -55,7 +55,7 @@ async function carryOut(order: Order, { watch, labels }: Detail, token?: string)
   }
 }
 
-function VersionTable(props: { versions: Version[]; detail: Detail; give(order: Order): void }): Child {
+function VersionTable(props: { versions: Version[]; detail: Detail; give(order: Order): void }): ComponentChild {
   const { versions, detail, give } = props;
   return (
     <table>
@@ -74,7 +74,7 @@ function VersionTable(props: { versions: Version[]; detail: Detail; give(order: 
       </thead>
       <tbody>
         {versions.map(
-          ({ version, active, model, trained_at, trigger, policy, mae, samples }): Child => (
+          ({ version, active, model, trained_at, trigger, policy, mae, samples }): ComponentChild => (
             <tr key={version}>
               <th>{version}</th>
               <td>{formatMoment(Date.parse(trained_at) / 1000)}</td>
@@ -111,7 +111,7 @@ function modelLine({ active, driftMae, name, bufferFill }: Detail): string {
 }
 
 /** Keyed by its series, so that no reply or pending order outlives a change of series. */
-export function Versions({ detail }: { detail: Detail }): Child {
+export function Versions({ detail }: { detail: Detail }): ComponentChild {
   const params = new URLSearchParams({ ...seriesParams(detail), exact: "true" });
   const { data, error } = usePoll<{ series: { versions: Version[] }[] }>(`control/versions?${params}`);
   const [outcome, setOutcome] = useState<Outcome>({});
@@ -134,7 +134,7 @@ export function Versions({ detail }: { detail: Detail }): Child {
   }, [outcome]);
 
   // A button that cannot be used stays focusable, so the keyboard keeps its place when its own press disables it.
-  const button = (action: Order["action"], text: string, obstacle: string | false): Child => (
+  const button = (action: Order["action"], text: string, obstacle: string | false): ComponentChild => (
     <button
       type="button"
       aria-disabled={obstacle ? "true" : "false"}

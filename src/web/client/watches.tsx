@@ -1,4 +1,4 @@
-import type { Child } from "hono/jsx";
+import type { ComponentChild } from "preact";
 import type { WatchSummary } from "../replies.ts";
 import { type Changes, linkWith } from "./address.ts";
 import { formatCount, STATE_LOOKS, type Tone } from "./format.ts";
@@ -17,7 +17,7 @@ function linkToWatch(id: string | undefined, address: URLSearchParams): string {
   return linkWith(changes, new URLSearchParams());
 }
 
-export function Watches({ watches, address }: { watches: WatchSummary[]; address: URLSearchParams }): Child {
+export function Watches({ watches, address }: { watches: WatchSummary[]; address: URLSearchParams }): ComponentChild {
   const picked = address.get("in");
   const total = watches.reduce((sum, watch): number => sum + watch.series, 0);
   return (
@@ -26,7 +26,7 @@ export function Watches({ watches, address }: { watches: WatchSummary[]; address
         <span class="name">All watches</span>
         <span class="count">{formatCount(total)}</span>
       </a>
-      {watches.map((watch): Child => {
+      {watches.map((watch): ComponentChild => {
         const { text, tone } = standing(watch);
         return (
           <a key={watch.id} href={linkToWatch(watch.id, address)} aria-current={picked === watch.id ? "true" : "false"}>
