@@ -35,7 +35,7 @@ export function mentionsTimeline(text: string): boolean {
   return /sentinel_predicted(?:_lower|_upper)?\b/.test(text);
 }
 
-export function familiesOf(watches: readonly WatchView[]): Family[] {
+function familiesOf(watches: readonly WatchView[]): Family[] {
   return watches.flatMap((watch) => PARTS.map((part) => ({ name: watch.settings.name + SUFFIXES[part], watch, part })));
 }
 
@@ -62,17 +62,6 @@ export function labelsKey(labels: Labels): string {
 export function sortedByLabels<T extends { labels: Labels }>(items: readonly T[]): T[] {
   const keyed = items.map((item) => ({ item, key: labelsKey(item.labels) }));
   return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ item }) => item);
-}
-
-/** A withdrawn series keeps its past, and may share its labels with one that is ready, which then wins. */
-function withoutCollisions(lines: Line[]): Line[] {
-  if (lines.every(({ series }) => series.ready)) return lines;
-  const kept = new Map<string, Line>();
-  for (const line of lines) {
-    const key = `${line.family.name} ${line.family.watch.settings.horizon} ${line.series.labelText}`;
-    if (line.series.ready || !kept.has(key)) kept.set(key, line);
-  }
-  return [...kept.values()];
 }
 
 /** The timeline as one request sees it. `now` is in Unix seconds. */
@@ -103,6 +92,6 @@ export class Catalog {
         if (first <= last) lines.push({ family, series, first, last });
       }
     }
-    return withoutCollisions(lines);
+    return lines;
   }
 }
