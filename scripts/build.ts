@@ -36,4 +36,6 @@ const { outputs } = await Bun.build({
   minify: { whitespace: true, syntax: true },
   plugins: [inline],
 });
-replaceFile(join(ROOT, "build/sentinel.js"), await outputs[0].text(), 0o755);
+// Bun reads a file marked `// @bun` as Latin-1, and its bundler escapes other text only when the target is Bun.
+const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+replaceFile(join(ROOT, "build/sentinel.js"), (await outputs[0].text()).replace(/[\u0080-\uffff]/g, escaped), 0o755);
