@@ -66,11 +66,15 @@ function offsetOf(document: Document, path: Path): number {
 }
 
 /** Keeps text as it is written, and refuses repeated keys and aliases of nothing. */
-function inspect(document: Document, fail: (offset: number | undefined, message: string) => never): void {
+function inspect(
+  document: Document,
+  rootKey: string,
+  fail: (offset: number | undefined, message: string) => never,
+): void {
   const anchors = new Set<string>();
   visit(document, {
     Node(place, node: Node, ancestors): void {
-      if (ancestors.length > 2 * MAX_DEPTH + 1) fail(start(node), TOO_DEEP);
+      if (ancestors.filter(isNode).length > MAX_DEPTH) fail(start(node), TOO_DEEP);
       if (node.anchor) anchors.add(node.anchor);
       if (isAlias(node) && !anchors.has(node.source)) fail(start(node), `this alias has no anchor above it; ${QUOTE}`);
       if (isMap(node)) {
@@ -84,7 +88,7 @@ function inspect(document: Document, fail: (offset: number | undefined, message:
         }
       }
       if (isScalar(node) && place !== "key" && ["number", "boolean"].includes(typeof node.value)) {
-        const keys = ancestors.filter(isPair).map((pair) => keyText(pair.key));
+        const keys = [rootKey, ...ancestors.filter(isPair).map((pair) => keyText(pair.key))];
         const isText = TEXT_KEYS.test(keys.at(-1) ?? "") || TEXT_MAPS.test(keys.at(-2) ?? "");
         if (isText && !keys.includes("model_options")) node.value = node.source;
       }
@@ -102,8 +106,8 @@ function fitsLimits(root: unknown): boolean {
   return fits(root, 0);
 }
 
-/** Throws an InputError for bad syntax. `name` says where the text came from. */
-export function readDocument(text: string, name: string): ConfigDocument {
+/** Throws an InputError for bad syntax. `name` says where the text came from; `rootKey`, whose value it is. */
+export function readDocument(text: string, name: string, rootKey = ""): ConfigDocument {
   const lineCounter = new LineCounter();
   // Old Mac line ends, and the no-break spaces that indentation has when it is copied from a web page.
   const plain = text.replace(/\r\n?/g, "\n").replace(/^[ \u00a0]+/gm, (indent) => " ".repeat(indent.length));
@@ -125,7 +129,7 @@ export function readDocument(text: string, name: string): ConfigDocument {
     const advice = SYNTAX[error.code] ?? `check the indentation, and ${QUOTE}`;
     fail(error.pos[0], `not valid YAML at column ${lineCounter.linePos(error.pos[0]).col}: ${advice}`);
   }
-  inspect(document, fail);
+  inspect(document, rootKey, fail);
   const tooMany = `aliases expand too far: the limits are ${MAX_ALIASES} uses of an anchor, ${MAX_VALUES} values and a depth of ${MAX_DEPTH}`;
   let value: unknown;
   try {

@@ -2,20 +2,14 @@
 import { z } from "zod";
 import { parseDuration } from "../runtime/duration.ts";
 import { nearest } from "../runtime/nearest.ts";
-import type { Report } from "./problems.ts";
+import type { Path, Report } from "./problems.ts";
 
 /** Lists and maps whose entries are often all commented out. Any other key without a value is a mistake. */
 const MAY_BE_EMPTY = new Set(["watches", "labels", "model_options", "exclude", "headers", "params"]);
-const BOOLEANS: Record<string, boolean> = {
-  true: true,
-  yes: true,
-  on: true,
-  1: true,
-  false: false,
-  no: false,
-  off: false,
-  0: false,
-};
+const BOOLEANS = new Map([
+  ...["true", "yes", "on", "1"].map((word) => [word, true] as const),
+  ...["false", "no", "off", "0"].map((word) => [word, false] as const),
+]);
 const NUMERAL = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
 
 export const isMap = (value: unknown): value is Record<string, unknown> =>
@@ -41,10 +35,10 @@ export function number(what: string, narrow = (plain: z.ZodNumber): z.ZodNumber 
   return lenient(numeral, narrow(z.number({ error: `must be ${what}` })));
 }
 
-export const count = number("a whole number, 1 or more", (n) => n.multipleOf(1).min(1));
+export const count = number("a whole number, 1 or more", (n) => n.int().min(1));
 
 export const flag = lenient(
-  (value) => BOOLEANS[String(value).toLowerCase()] ?? value,
+  (value) => (typeof value === "string" ? (BOOLEANS.get(value.toLowerCase()) ?? value) : value),
   z.boolean({ error: "must be true or false" }),
 );
 
@@ -69,15 +63,18 @@ export const scalar = z
 /** `hints` has the advice for keys that people bring from elsewhere. */
 export function section<Shape extends z.ZodRawShape>(
   shape: Shape,
-  hints: Readonly<Record<string, string>> = {},
+  { hints = {}, holdsSecrets = false }: { hints?: Record<string, string>; holdsSecrets?: boolean } = {},
 ): z.ZodType<z.output<z.ZodObject<Shape>>, z.input<z.ZodObject<Shape>>> {
   const known = Object.keys(shape);
-  const advise = (key: string): string => {
-    if (Object.hasOwn(shape, key.toLowerCase())) return "is set twice, in different letter case";
-    if (key.includes(":")) return "is not a known key; put a space after the colon";
-    if (Object.hasOwn(hints, key)) return `is not a known key here; ${hints[key]}`;
+  const advise = (key: string): [Path, string] => {
+    if (Object.hasOwn(shape, key.toLowerCase())) return [[key], "is set twice, in different letter case"];
+    if (key.includes(":")) return [[key], "is not a known key; put a space after the colon"];
+    if (Object.hasOwn(hints, key)) return [[key], `is not a known key here; ${hints[key]}`];
     const [near] = nearest(key, known, 1);
-    return `is not a known key; ${near ? `did you mean ${near}?` : `the keys here are ${known.join(", ")}`}`;
+    const choices = `the keys here are ${known.join(", ")}`;
+    // In `{password: a,b}` the rest of the password is a key.
+    if (holdsSecrets) return [[], `has an unknown key; ${near ? `did you mean ${near}?` : choices}`];
+    return [[key], `is not a known key; ${near ? `did you mean ${near}?` : choices}`];
   };
   const fold = (value: unknown): unknown => {
     if (!isMap(value)) return value;
@@ -92,7 +89,7 @@ export function section<Shape extends z.ZodRawShape>(
   const strict = z.strictObject(shape, {
     error: (issue): string =>
       issue.code === "unrecognized_keys"
-        ? issue.keys.map(advise).join("\n")
+        ? JSON.stringify(issue.keys.map(advise))
         : `must be a map with keys such as ${known.slice(0, 2).join(" and ")}`,
   });
   return lenient(fold, strict);
@@ -102,12 +99,10 @@ export function section<Shape extends z.ZodRawShape>(
 export function validate<T>(schema: z.ZodType<T>, value: unknown, report: Report): T | undefined {
   const result = schema.safeParse(value);
   for (const issue of result.error?.issues ?? []) {
-    if (issue.code === "unrecognized_keys") {
-      const advice = issue.message.split("\n");
-      for (const [i, key] of issue.keys.entries()) report([...issue.path, key], advice[i]);
-    } else {
-      report(issue.path, issue.message);
-    }
+    // Zod has one issue for all of a section's unknown keys, so `section` packs a list into its message.
+    const parts: [Path, string][] =
+      issue.code === "unrecognized_keys" ? JSON.parse(issue.message) : [[[], issue.message]];
+    for (const [path, message] of parts) report([...issue.path, ...path], message);
   }
   return result.data;
 }

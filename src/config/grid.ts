@@ -4,8 +4,8 @@ import type { Report } from "./problems.ts";
 import type { ParsedWatch } from "./schema.ts";
 import type { WatchSettings } from "./settings.ts";
 
-const MAX_HORIZON_STEPS = 50_000;
-const MAX_LOOKBACK_STEPS = 1_000_000;
+export const MAX_HORIZON_STEPS = 50_000;
+export const MAX_LOOKBACK_STEPS = 1_000_000;
 const DAY = 86_400;
 
 type Grid = Pick<

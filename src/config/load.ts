@@ -72,7 +72,7 @@ function readOverrides({ flags, env }: ConfigSources): Map<string, Override> {
     if (text === undefined || (text === "" && !key.endsWith("_token"))) continue;
     // Kubernetes sets this for a Service named sentinel-emitter.
     if (key === "emitter_port" && text.startsWith("tcp://")) continue;
-    overrides.set(key, { value: STRUCTURED_KEYS.has(key) ? readDocument(text, origin).value : text, origin });
+    overrides.set(key, { value: STRUCTURED_KEYS.has(key) ? readDocument(text, origin, key).value : text, origin });
   }
   if (flags.prometheusUrl !== undefined)
     overrides.set("prometheus_url", { value: flags.prometheusUrl, origin: "--prometheus-url" });

@@ -26,10 +26,11 @@ export function collect<T>(work: (report: Report) => T | undefined, locate?: Loc
   const problems: { path: Path; message: string }[] = [];
   const result = work((path, message): void => void problems.push({ path, message }));
   if (problems.length === 0 && result !== undefined) return result;
-  const lines = problems.slice(0, MAX_SHOWN).map(({ path, message }) => {
+  const described = problems.slice(0, MAX_SHOWN).map(({ path, message }) => {
     const place = locate?.(path);
     return `${place ? `${place}: ` : ""}${spell(path) || "the config"} ${message}`;
   });
+  const lines = [...new Set(described)];
   if (locate) lines.sort(new Intl.Collator("en", { numeric: true }).compare);
   if (problems.length > MAX_SHOWN) lines.push(`and ${problems.length - MAX_SHOWN} more problems`);
   throw new InputError(lines.join("\n"));

@@ -88,11 +88,12 @@ const watchKeys = {
 
 const serviceKeys = {
   prometheus_url: text("a URL such as http://localhost:9090").describe("Default: http://localhost:9090."),
-  basic_auth: section(
-    optional({ username: secret, password: secret, username_file: path, password_file: path }),
-  ).describe("For Prometheus, spelled as in its own config."),
+  basic_auth: section(optional({ username: secret, password: secret, username_file: path, password_file: path }), {
+    holdsSecrets: true,
+  }).describe("For Prometheus, spelled as in its own config."),
   authorization: section(
     optional({ credentials: secret, credentials_file: path, type: text("a scheme such as Bearer") }),
+    { holdsSecrets: true },
   ).describe("For Prometheus, spelled as in its own config."),
   tls_config: section(
     optional({
@@ -112,7 +113,7 @@ const serviceKeys = {
     z.union([scalar, z.array(scalar).readonly()], { error: "must be a value or a list of values" }),
     "{partial_response: false}",
   ).describe("Parameters for each request to Prometheus."),
-  emitter_port: number("a port from 0 to 65535", (n) => n.multipleOf(1).min(0).max(65535)).describe("Default: 8080."),
+  emitter_port: number("a port from 0 to 65535", (n) => n.int().min(0).max(65535)).describe("Default: 8080."),
   listen_address: text("an address such as 127.0.0.1 or 0.0.0.0").describe("Default: 127.0.0.1."),
   artifact_store: path.describe("The directory for model versions. Default: ./sentinel_artifacts."),
   max_versions_per_metric: count.describe("Versions kept for each series. Default: 5."),
@@ -148,12 +149,11 @@ const WATCH_HINTS = {
 };
 const NOT_A_LIST = { error: "must be a list; start each watch with a dash" };
 
-export const watchSchema = section(optional(watchKeys), WATCH_HINTS);
+export const watchSchema = section(optional(watchKeys), { hints: WATCH_HINTS });
 /** All but the watches, so that a mistake in one part does not hide those in another. */
-export const serviceSchema = section(
-  optional({ ...serviceKeys, watches: z.array(z.unknown(), NOT_A_LIST) }),
-  SERVICE_HINTS,
-);
+export const serviceSchema = section(optional({ ...serviceKeys, watches: z.array(z.unknown(), NOT_A_LIST) }), {
+  hints: SERVICE_HINTS,
+});
 export const configSchema = section(
   optional({ ...serviceKeys, watches: z.array(watchSchema).readonly().describe("What to forecast.") }),
 );
