@@ -2,7 +2,7 @@
 // are interpolated, so no forecast feeds on another. With all weights 0 it is the last value plus the drift.
 // Parameters: the drift, the slow mean's memory, the cycles (1 for the day, 2 with the week), then the weights.
 // State: the lags, two fading means, the number of samples. Terms: the last value, then the features.
-import { bandKnots, bandLead } from "../bands/index";
+import { bandKnots, knotLead } from "../bands/index";
 import { selectRank } from "../bands/select";
 import { learnWeights, OUTPUTS, Problem } from "./descent";
 import { addScaled, clamp, Doubles } from "./doubles";
@@ -131,7 +131,7 @@ export class Sgd extends Method {
     }
     const drift = terms[1] * parameters[DRIFT];
     for (let knot = 0, lead = 1, before = 0; lead <= leads; knot++) {
-      const until = knot === 0 ? 1 : bandLead(<i32>setup.horizon, knot);
+      const until = knotLead(<i32>setup.horizon, knot);
       const slope = knot === 0 ? 0 : (atKnots[knot] - atKnots[knot - 1]) / <f64>(until - before);
       for (; lead <= min(until, leads); lead++) {
         out[lead - 1] = terms[0] + drift * <f64>lead + (atKnots[knot] - slope * <f64>(until - lead));
@@ -145,7 +145,7 @@ export class Sgd extends Method {
     const horizon = <i32>setup.horizon;
     const width = featureCount(parameters);
     const stride = ((count + MAX_ROWS - 1) / MAX_ROWS) | 1;
-    for (let k = 0; k < OUTPUTS; k++) atKnots[k] = k < bandKnots(horizon) ? bandLead(horizon, k) : count;
+    for (let k = 0; k < OUTPUTS; k++) atKnots[k] = k < bandKnots(horizon) ? knotLead(horizon, k) : count;
     let rows = 0;
     this.begin(parameters, replayed, values[0]);
     for (let at = 1, next = min(LAGS, count / 4); at < count - 1; at++) {

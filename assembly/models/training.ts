@@ -1,5 +1,5 @@
 // What every method's training shares: a trial fit without the holdout, its errors and bands, then the final fit.
-import { bandKnots, bandLead, fitBands } from "../bands/index";
+import { bandKnots, fitBands, knotLead } from "../bands/index";
 import { addScaled, Doubles } from "./doubles";
 import { MAX_TERMS, Method, Setup, Start } from "./method";
 import { nextValue } from "./series";
@@ -55,7 +55,7 @@ function subtractForecasts(
       addScaled(
         errors.from(knot * origins),
         table.from(term * origins),
-        -weights[bandLead(horizon, knot) - 1],
+        -weights[knotLead(horizon, knot) - 1],
         origins,
       );
     }
@@ -89,14 +89,14 @@ function measureBands(setup: Setup, version: usize, values: Doubles, count: i32,
     for (let term = 0; term < width; term++) table[term * origins + origin] = terms[term];
   }
   for (let knot = 0; knot < bandKnots(horizon); knot++) {
-    for (let origin = 0, at = first + bandLead(horizon, knot); origin < origins; origin++, at += stride) {
+    for (let origin = 0, at = first + knotLead(horizon, knot); origin < origins; origin++, at += stride) {
       errors[knot * origins + origin] = at < count ? values[at] : NaN;
     }
   }
   subtractForecasts(method, setup, parameters, table, width, origins, errors);
   const optimism = 1 + min(<f64>method.freedom(parameters) / <f64>seen, 1);
   for (let knot = 0; knot < bandKnots(horizon); knot++) {
-    for (let origin = 0, at = first + bandLead(horizon, knot); at < seen; origin++, at += stride) {
+    for (let origin = 0, at = first + knotLead(horizon, knot); at < seen; origin++, at += stride) {
       errors[knot * origins + origin] *= optimism;
     }
   }

@@ -72,7 +72,11 @@ export function joined(known: Stretch, newer: Stretch, stepSeconds: number): Str
   const values = new Float64Array(known.values.length + steps).fill(Number.NaN);
   const overlay = newer.values.subarray(-values.length);
   values.set(known.values.subarray(0, values.length));
-  values.set(overlay, values.length - overlay.length);
+  overlay.forEach((value, i) => {
+    const at = values.length - overlay.length + i;
+    // Lags fill a gap with the sample before it.
+    if (!(Number.isNaN(known.values[at]) && value === overlay[i - 1])) values[at] = value;
+  });
   return { values, end: known.end + steps };
 }
 
