@@ -64,6 +64,13 @@ async function tryQuery(source: PrometheusSource, verdict: Verdict): Promise<voi
   const from = to - Math.min(watch.lookbackSteps, Math.max(TRIED_STEPS, staleSteps));
   const census = new Census();
   const { notes } = await source.read({ query, from, to, stepSeconds, signal }, census);
+  if (census.series.size === 0) {
+    // A series that is younger than a step may have no sample on the grid yet.
+    const now = Math.ceil(systemClock.now());
+    await source.read({ query, from: now, to: now, stepSeconds: 1, signal }, census);
+    const wait = formatDuration(watch.minHistorySteps * stepSeconds);
+    if (census.series.size > 0) warnings.push(`its series are new; forecasts begin after min_history, ${wait}`);
+  }
   const found = census.series.size;
   const advice = await source.advise(watch, found === 0, signal);
   verdict.series = Math.min(found, seriesLimit(watch));

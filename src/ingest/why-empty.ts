@@ -1,5 +1,6 @@
 /** Finds out why a query returns nothing, from Prometheus's index alone. */
 import type { WatchSettings } from "../config/settings.ts";
+import { systemClock } from "../runtime/clock.ts";
 import { formatDuration } from "../runtime/duration.ts";
 import { nearest } from "../runtime/nearest.ts";
 import type { Catalog } from "./catalog.ts";
@@ -73,6 +74,9 @@ export async function whyEmpty(catalog: Catalog, watch: WatchSettings): Promise<
     if (!(await catalog.has(selector.text))) return whyNoSeries(catalog, selector, watch.stepSeconds);
   }
   if (selectors.length === 0) return undefined;
+  if ((await catalog.instant(`count(${watch.query}\n)`, systemClock.now())).length > 0) {
+    return `its series are new, and have no sample on the ${formatDuration(watch.stepSeconds)} grid yet`;
+  }
   if (selectors[0].text === watch.query.trim()) {
     return `Prometheus knows ${selectors[0].text}, but has no recent samples of it; is its target down, or a clock wrong?`;
   }
