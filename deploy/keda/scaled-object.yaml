@@ -15,12 +15,12 @@ spec:
         # Prometheus, not Sentinel: it has both figures, and it answers while Sentinel is down.
         serverAddress: http://prometheus-operated.monitoring.svc:9090
         # The larger of the forecast peak and the traffic now. A forecast can only add pods, and without one the
-        # workload scales as it would without Sentinel.
+        # workload scales as it would without Sentinel. Keep the range at three scrape intervals or more.
         query: |
           max(
             http_requests_per_second_sentinel_predicted_max{job="api"}
             or
-            sum(rate(http_request_duration_seconds_count{job="api"}[2m]))
+            sum(rate(http_request_duration_seconds_count{job="api"}[3m]))
           )
         # Requests a second that one pod should serve.
         threshold: "100"

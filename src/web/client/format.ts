@@ -60,7 +60,7 @@ export const STATE_LOOKS: Record<State, { name: string; tone: Tone }> = {
   unusual: { name: "unusual now", tone: "warn" },
   near: { name: "may reach threshold", tone: "warn" },
   failing: { name: "failing", tone: "warn" },
-  recent: { name: "was unusual", tone: "note" },
+  recent: { name: "unusual lately", tone: "note" },
   held: { name: "held", tone: "note" },
   waiting: { name: "no forecast", tone: "muted" },
   ok: { name: "as expected", tone: "good" },

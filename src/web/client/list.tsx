@@ -32,7 +32,7 @@ function Search({ text }: { text: string }): ComponentChild {
       type="search"
       aria-label="Search series"
       aria-keyshortcuts="/"
-      placeholder="Search, such as db-1 or job=api  ( / )"
+      placeholder="Search: db-1, job=api"
       autocomplete="off"
       onInput={search}
     />

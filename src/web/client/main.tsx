@@ -1,6 +1,6 @@
 import type { ComponentChild } from "preact";
 import { render } from "preact";
-import { useEffect } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import type { Listing, WatchSummary } from "../replies.ts";
 import { LIST_KEYS, linkToSeries, linkWith, only, useAddress } from "./address.ts";
 import { hasToken, keepToken } from "./api.ts";
@@ -31,7 +31,7 @@ function WatchProblems({ watches }: { watches: WatchSummary[] }): ComponentChild
         idsByText,
         ([text, ids]): ComponentChild => (
           <p class="banner warn">
-            <strong>{ids.length > 3 ? `${ids.length} watches` : ids.join(", ")}</strong> {text}
+            <strong>{ids.length > 3 ? `${ids.length} watches` : ids.join(", ")}:</strong> {text}
           </p>
         ),
       )}
@@ -67,7 +67,7 @@ function App(): ComponentChild {
 
   // With no series picked, the most urgent one is. It goes into the address, so that it stays while the order changes.
   const first = path === listPath && !address.has("watch") ? listing?.rows[0] : undefined;
-  useEffect((): void => {
+  useLayoutEffect((): void => {
     if (first) location.replace(linkToSeries(first));
   }, [first]);
 

@@ -128,6 +128,7 @@ export function createPlot(holder: HTMLElement, { detail, onPoint, onZoom }: Plo
     width: holder.clientWidth,
     height: HEIGHT,
     padding: [20, 16, 0, 0],
+    pxAlign: false,
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: true, y: false, setScale: false, dist: 8 } },
     scales: {

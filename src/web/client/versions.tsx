@@ -7,8 +7,8 @@ import { formatCount, formatMoment, formatValue, sentence } from "./format.ts";
 import { refresh, usePoll } from "./poll.ts";
 import { TokenForm } from "./token.tsx";
 
-/** Most trainings are over by then, so the new version shows without waiting for the next poll. */
-const TRAINING_MILLISECONDS = 700;
+/** Most trainings are over by one of these, so the new version shows without waiting for the next poll. */
+const TRAINING_MILLISECONDS = [300, 1000, 2500];
 
 interface Version {
   version: string;
@@ -78,7 +78,7 @@ function VersionTable(props: { versions: Version[]; detail: Detail; give(order: 
             <tr key={version}>
               <th>{version}</th>
               <td>{formatMoment(Date.parse(trained_at) / 1000)}</td>
-              <td>{`${trigger.replaceAll("_", " ")} (${policy})`}</td>
+              <td>{trigger.replaceAll("_", " ") + (policy === "finetune" ? ", finetuned" : "")}</td>
               <td>{model}</td>
               <td class="number">{formatCount(samples)}</td>
               <td class="number">{mae === null ? "unknown" : formatValue(mae, detail.name)}</td>
@@ -127,7 +127,7 @@ export function Versions({ detail }: { detail: Detail }): ComponentChild {
     setOutcome(await carryOut(order, detail, token));
     setBusy(false);
     refresh();
-    if (order.action === "retrain") setTimeout(refresh, TRAINING_MILLISECONDS);
+    if (order.action === "retrain") for (const wait of TRAINING_MILLISECONDS) setTimeout(refresh, wait);
   }
   useEffect((): void => {
     if (outcome.text && document.activeElement === document.body) (pressed as HTMLElement | null)?.focus();
