@@ -89,7 +89,7 @@ export class Archive {
     const facts = { ...request, snapshot, mae, samples, summary, span, model, trainedAt: now };
     series.activate({ ...facts, version: ++series.lastVersion, fingerprint: this.#modelPrint });
     series.held = false;
-    if (series.timelineFrom === NEVER) series.timelineFrom = this.grid.cursor + 1;
+    if (series.timelineFrom === NEVER) series.timelineFrom = this.grid.cursor;
     this.store.stage(this.#id, series.record, series.active);
   }
 

@@ -41,6 +41,7 @@ export class Forecaster implements Receiver {
     for (let i = 0; i < raw.length; i++) if (!Number.isFinite(raw[i])) throw new Error("the forecast is not finite");
     if (!series.monitor) {
       series.monitor = new Monitor(this.setup);
+      series.scoredThrough = origin;
       const history = readHistory(series.ring, this.grid.settings, origin, 1);
       if (fitted?.length === history.values.length) series.monitor.prime(history, fitted);
     }
@@ -53,6 +54,7 @@ export class Forecaster implements Receiver {
     series.origin = origin;
     series.forecastFault = undefined;
     if (origin === this.#cursor) this.#publish(series, raw);
+    else if (origin === this.#cursor - 1 && series.timelineThrough <= origin) this.#beginTimeline(series);
   }
 
   failed(series: Series, message: string): void {
@@ -76,6 +78,14 @@ export class Forecaster implements Receiver {
       if (!isExcluded(this.grid.settings, index)) series.drift.add(sample - series.forecast[0]);
     }
     return this.#cursor;
+  }
+
+  /** The forecast that scores the newest sample starts a new line, which would otherwise begin up to a step from now. */
+  #beginTimeline(series: Series): void {
+    const { horizonSteps } = this.grid.settings;
+    const [value, lower, upper] = [0, 1, 2].map((part) => series.forecast[part * horizonSteps]);
+    this.grid.timeline.write(this.#cursor, series.slot, this.roster.slots, value, lower, upper);
+    series.timelineFrom = Math.min(series.timelineFrom, this.#cursor);
   }
 
   #publish(series: Series, raw: Float64Array): void {

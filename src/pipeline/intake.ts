@@ -17,6 +17,8 @@ export class Intake implements SampleSink {
   empty = true;
   readonly #leftOut = new Set<number>();
   #uncounted = 0;
+  /** How many of `added` are known to be worth their place. */
+  #searched = 0;
   readonly #corrections: { series: Series; index: number; value: number }[] = [];
 
   constructor(
@@ -31,7 +33,8 @@ export class Intake implements SampleSink {
   }
 
   samples(labelsJson: string, times: Float64Array, values: Float64Array, count: number): void {
-    const series = count > 0 ? (this.roster.find(labelsJson) ?? this.#admit(labelsJson)) : undefined;
+    if (count === 0) return;
+    const series = this.roster.find(labelsJson) ?? this.#admit(labelsJson, times[0], times[count - 1]);
     if (!series) return;
     const { stepSeconds, lookbackSteps } = this.grid.settings;
     const { ring } = series;
@@ -80,11 +83,11 @@ export class Intake implements SampleSink {
     }
   }
 
-  #admit(labelsJson: string): Series | undefined {
+  #admit(labelsJson: string, firstTime: number, lastTime: number): Series | undefined {
     const key = JSON.stringify(sortLabels(JSON.parse(labelsJson) as Labels));
     const known = this.roster.find(key);
     if (known) return known;
-    if (this.roster.size >= this.roster.limit) {
+    if (this.roster.size >= this.roster.limit && !this.#makeRoom(firstTime, lastTime)) {
       if (this.#leftOut.size < MOST_HASHES) this.#leftOut.add(crc32(key));
       else this.#uncounted += 1;
       return undefined;
@@ -92,6 +95,22 @@ export class Intake implements SampleSink {
     const series = this.roster.add(key);
     this.added.push(series);
     return series;
+  }
+
+  /** A live series takes the place of a new one that ended earlier in the same stretch of time. */
+  #makeRoom(firstTime: number, lastTime: number): boolean {
+    const { stepSeconds, staleAfterSeconds } = this.grid.settings;
+    const liveSince = this.to * stepSeconds - staleAfterSeconds;
+    if (lastTime < liveSince) return false;
+    for (; this.#searched < this.added.length; this.#searched++) {
+      const series = this.added[this.#searched];
+      const ended = series.readLast * stepSeconds;
+      if (ended < firstTime || ended >= liveSince) continue;
+      this.added.splice(this.#searched, 1);
+      this.roster.remove(series);
+      return true;
+    }
+    return false;
   }
 }
 

@@ -11,7 +11,7 @@ import { type ControlResult, type RollbackRequest, resume, retrain, rollback } f
 import type { SeriesPick } from "../pipeline/pick.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { listVersions, type Status, type StatusRequest, type Versions, watchStatuses } from "../pipeline/status.ts";
-import { systemClock } from "../runtime/clock.ts";
+import { type Clock, systemClock } from "../runtime/clock.ts";
 import { InputError, messageOf } from "../runtime/errors.ts";
 import { type Listener, listen } from "../runtime/listen.ts";
 import { stderrLog } from "../runtime/log.ts";
@@ -25,6 +25,7 @@ import { Sources } from "./sources.ts";
 
 export interface ServiceOptions {
   shard?: Shard;
+  clock?: Clock;
   /** Reads the settings again for a reload. `configured` is false while there is no config file. */
   load?: () => { settings: Settings; configured: boolean };
   /** False makes the service pick its own watches. */
@@ -43,7 +44,7 @@ function checkWatches({ watches }: Settings): void {
 }
 
 export class Service implements Backend {
-  readonly clock = systemClock;
+  readonly clock: Clock;
   readonly log = stderrLog;
   readonly pipeline: Pipeline;
   readonly url: string;
@@ -78,6 +79,7 @@ export class Service implements Backend {
     public settings: Settings,
     private readonly options: ServiceOptions,
   ) {
+    this.clock = options.clock ?? systemClock;
     const { clock, log } = this;
     this.#shard = options.shard ?? { index: 0, count: 1 };
     this.#sources = new Sources(settings.prometheus, this.#shard, clock);

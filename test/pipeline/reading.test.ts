@@ -30,7 +30,7 @@ describe("queries", () => {
   test("watches with one query and grid share it", async () => {
     const sim = await simulate([WATCH, { ...WATCH, horizon: "1h", lookback: "6h" }], seven);
     await sim.run(120);
-    expect(spans(sim)).toEqual([361, 1, 1]);
+    expect(spans(sim)).toEqual([361, 2, 2]);
     expect(await sim.metrics()).toHaveLength(65);
   });
 
@@ -58,8 +58,7 @@ describe("queries", () => {
   test("dead series make room for live ones", async () => {
     const dead = { labels: { pod: "a" }, value: (time) => (time < START - HOUR ? 1 : undefined) };
     const sim = await simulate({ ...WATCH, max_series: 1 }, [dead, { labels: { pod: "b" }, value: () => 2 }]);
-    await sim.run(180);
-    expect(sim.status().series).toMatchObject([{ labels: { pod: "b" }, ready: true }]);
+    expect(sim.status().series).toMatchObject([{ labels: { pod: "b" }, ready: true, buffer_fill: 1 }]);
   });
 });
 
@@ -127,7 +126,7 @@ describe("a series that vanishes", () => {
     const dir = tempDir();
     const watch = { ...WATCH, series_ttl: "3h" };
     const before = await simulate(watch, away(100 * HOUR), { dir });
-    await before.run(2 * HOUR + 60, 120);
+    await before.run(2 * HOUR + 240, 120);
     await before.stop();
     const sim = await simulate(watch, away(100 * HOUR), { dir, start: before.clock.seconds });
     expect(sim.status().series_count).toBe(2);

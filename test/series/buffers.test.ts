@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { labelText, publishedLabels } from "../../src/series/labels.ts";
 import { RingSlabs, readRing } from "../../src/series/ring.ts";
 import { Timeline } from "../../src/series/timeline.ts";

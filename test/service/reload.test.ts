@@ -1,0 +1,68 @@
+import { expect, test } from "bun:test";
+import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { stringify } from "yaml";
+import { fakePrometheus } from "../support/fake-prometheus.ts";
+import { tempDir, until } from "../support/processes.ts";
+import { firstSeries, gauge, QUICK, quickService, retrainTo } from "../support/quick-service.ts";
+import { startSentinel } from "../support/service.ts";
+
+const ids = async (service) => (await service.status()).watches.map(({ id }) => id).join();
+
+test("a reload by POST, SIGHUP or a changed file keeps unchanged watches, and refuses a bad file", async () => {
+  const { service, upstream, config } = await quickService();
+  const file = join(service.dir, "sentinel.yaml");
+  const write = (...names) =>
+    writeFileSync(file, stringify({ ...config, watches: [QUICK, ...names.map((metric) => ({ ...QUICK, metric }))] }));
+  await retrainTo(service, "v2");
+
+  write("one");
+  expect((await service.post("/-/reload")).status).toBe(200);
+  expect(await ids(service)).toBe("m,one");
+  await service.forecasting();
+  write("two");
+  await until("the changed file", async () => (await ids(service)) === "m,two");
+  expect(await (await service.get("/metrics")).text()).not.toMatch(/one_sentinel|watch="one"/);
+  const reloads = () => service.output().split("reloaded the config").length;
+  const before = reloads();
+  service.child.kill("SIGHUP");
+  await until("SIGHUP", () => reloads() > before);
+
+  writeFileSync(file, "watches:\n  - metric: m\n    horizn: 5m\n");
+  const refused = await service.post("/-/reload");
+  expect([refused.status, (await refused.json()).error]).toEqual([
+    500,
+    expect.stringMatching(/sentinel\.yaml:3.*horizon/s),
+  ]);
+  expect(await gauge(service, "sentinel_config_last_reload_successful")).toBe(0);
+  expect((await service.status()).notices[0]).toContain("the old one stays");
+  rmSync(file);
+  expect((await service.post("/-/reload")).status).toBe(500);
+  expect(await ids(service)).toBe("m,two");
+
+  expect(await firstSeries(service)).toMatchObject({ ready: true, active_version: "v2" });
+  expect(upstream.requests.filter(({ query, start, end }) => query === "m" && end - start > 100)).toHaveLength(1);
+  expect(await service.stop()).toBe(0);
+});
+
+test("a symlink swapped as Kubernetes does it is followed", async () => {
+  const dir = tempDir();
+  const upstream = fakePrometheus(() => [{ value: () => 1 }]);
+  function publish(metric) {
+    mkdirSync(join(dir, metric));
+    writeFileSync(
+      join(dir, metric, "sentinel.yaml"),
+      stringify({ prometheus_url: upstream.url, watches: [{ ...QUICK, metric }] }),
+    );
+    symlinkSync(metric, join(dir, "..data_tmp"));
+    renameSync(join(dir, "..data_tmp"), join(dir, "..data"));
+  }
+  publish("first");
+  symlinkSync("..data/sentinel.yaml", join(dir, "sentinel.yaml"));
+  const service = await startSentinel(undefined, { dir });
+  publish("second");
+  expect(
+    await until("the new config", async () => (await service.metrics("second_sentinel_predicted"))[0]),
+  ).toMatchObject({ value: 1 });
+  await service.stop();
+});

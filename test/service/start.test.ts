@@ -1,0 +1,124 @@
+import { expect, test } from "bun:test";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import manifest from "../../package.json";
+import { ExponentialSmoothingModel, Sentinel } from "../../src/index.ts";
+import { fakePrometheus } from "../support/fake-prometheus.ts";
+import { freePort, lacks, tempDir, until } from "../support/processes.ts";
+import { startPrometheus } from "../support/prometheus.ts";
+import { gauge, QUICK } from "../support/quick-service.ts";
+import { sentinel, startSentinel } from "../support/service.ts";
+
+test("--help and --version", async () => {
+  expect((await sentinel(["--version"])).stdout).toBe(`sentinel ${manifest.version}\n`);
+  const { stdout } = await sentinel(["--help"]);
+  for (const command of ["serve", "check", "forecast", "backtest", "status", "rollback", "retrain", "resume"]) {
+    expect(stdout).toContain(`  ${command} `);
+    expect(await sentinel([command, "--help"])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`sentinel ${command}`),
+    });
+  }
+});
+
+test.each([
+  [["statsu"], 'did you mean "status"'],
+  [["serve", "--prot", "1"], "--prot"],
+  [["--config", "missing.yaml"], "missing.yaml"],
+  [["status", "--port", `${freePort()}`], "no Sentinel answers"],
+])("%j fails with its cause", async (args, cause) => {
+  expect(await sentinel(args, { cwd: tempDir() })).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
+});
+
+test("a wrong config stops the start with the file, line and key", async () => {
+  const cwd = tempDir();
+  writeFileSync(join(cwd, "sentinel.yaml"), "watches:\n  - metric: m\n    horizon: soon\n");
+  expect(await sentinel([], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/sentinel\.yaml:3.*horizon/s),
+  });
+});
+
+test("an unreachable Prometheus does not, and a port in use does", async () => {
+  const prometheus_url = `http://127.0.0.1:${freePort()}`;
+  const service = await startSentinel({ prometheus_url, watches: [QUICK] });
+  expect((await service.status()).watches[0]).toMatchObject({
+    ready: false,
+    reason: expect.stringContaining(prometheus_url),
+  });
+  const second = await sentinel(["--port", `${service.port}`, "--prometheus-url", prometheus_url], { cwd: tempDir() });
+  expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining("cannot listen") });
+  expect(await service.stop()).toBe(0);
+});
+
+const history = [
+  { name: "process_resident_memory_bytes", labels: { job: "api" }, step: 15, count: 2000, value: (i) => 1e8 + i },
+];
+const picked = (service) =>
+  until("picked watches", async () =>
+    (await service.metrics()).some(({ name, labels }) => name.endsWith("_predicted") && labels.job === "api"),
+  );
+
+test.skipIf(lacks("prometheus"))(
+  "with no config, a URL that was given is waited for, and never falls back",
+  async () => {
+    const port = freePort();
+    const service = await startSentinel(undefined, { args: ["--prometheus-url", `http://127.0.0.1:${port}`] });
+    expect(await service.status()).toEqual({ notices: [expect.stringContaining(`${port}`)], watches: [] });
+    const prometheus = await startPrometheus({ history, port });
+    await picked(service);
+    expect(service.output()).toContain("msg=watching");
+    await Promise.all([service.stop(), prometheus.stop()]);
+  },
+);
+
+function defaultPortIsFree() {
+  try {
+    Bun.listen({ hostname: "127.0.0.1", port: 9090, socket: { data() {} } }).stop(true);
+    return true;
+  } catch {
+    console.warn("SKIPPED: the test of the embedded source, since port 9090 is in use");
+    return false;
+  }
+}
+
+test.skipIf(lacks("prometheus") || !defaultPortIsFree())(
+  "with nothing at the default URL, it forecasts itself until Prometheus appears",
+  async () => {
+    const service = await startSentinel(undefined);
+    const { notices, watches } = await service.forecasting();
+    expect(notices[0]).toMatch(/--prometheus-url.*embedded/);
+    expect(Object.values(watches[0].series[0].labels)).toContain("embedded");
+    expect(await gauge(service, "sentinel_embedded_source")).toBe(1);
+    const prometheus = await startPrometheus({ history, port: 9090 });
+    await picked(service);
+    expect((await service.status()).notices).toEqual([]);
+    expect(await (await service.get("/metrics")).text()).not.toContain('="embedded"');
+    await Promise.all([service.stop(), prometheus.stop()]);
+  },
+);
+
+test("the library runs the loop, and can be started again", async () => {
+  const upstream = fakePrometheus(() => [{ labels: { job: "api" }, value: () => 4 }]);
+  const pick = { metric: "queue_depth", labels: { job: "api" } };
+  const library = new Sentinel({
+    prometheus_url: upstream.url,
+    emitter_port: 0,
+    artifact_store: tempDir(),
+    watches: [{ ...pick, model: ExponentialSmoothingModel }],
+  });
+  const reaches = (version) => until(version, () => library.status().watches[0].series[0].active_version === version);
+  await library.start();
+  await reaches("v1");
+  await expect(library.rollback(pick)).rejects.toThrow("earlier version");
+  await library.retrain(pick);
+  await reaches("v2");
+  await library.rollback(pick);
+  await library.stop();
+  await library.start();
+  expect(library.versions().series[0].versions.map(({ active }) => active)).toEqual([true, false]);
+  await until("the forecast", () => library.status().watches[0].ready);
+  expect(await (await fetch(`${library.url}/control/status`)).json()).toEqual(library.status());
+  await library.stop();
+  expect(() => new Sentinel({ watches: [{ metric: "m", horizon: "soon" }] })).toThrow("horizon");
+});
