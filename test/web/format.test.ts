@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { formatSpan, formatValue } from "../../src/web/client/format.ts";
+import { formatSpan, formatValue, titleOf } from "../../src/web/client/format.ts";
 
 test.each([
   [0, "disk_bytes", 0, "0 B"],
@@ -17,4 +17,10 @@ test.each([
 
 test("a span has its two largest units", () => {
   expect([0, 59.6, 3600, 10_790, 90_000].map(formatSpan)).toEqual(["0s", "1m", "1h", "2h 59m", "1d 1h"]);
+});
+
+test("a row's title starts with what tells it from its neighbours", () => {
+  const rows = ["a", "b"].map((pod) => ({ watch: "memory", labels: { id: pod.repeat(64), job: "kubelet", pod } }));
+  expect(titleOf(rows[0], rows)).toStartWith("a · kubelet · aaa");
+  expect(titleOf({ watch: "total", labels: {} }, rows)).toBe("total");
 });

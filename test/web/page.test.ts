@@ -1,4 +1,6 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "bun:test";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { freePort, lacks, until } from "../support/processes.ts";
 import { startPrometheus } from "../support/prometheus.ts";
 import { startSentinel } from "../support/service.ts";
@@ -98,8 +100,13 @@ describe.skipIf(lacks("chromium") || lacks("prometheus"))("the page in Chromium"
     await sees("pod-119", ".rows");
     for (const key of ["ArrowDown", "ArrowDown", "j", "j", "k"]) await page.keyboard.press(key);
     await sees("pod-111", ".labels");
-    await Promise.all([page.waitForResponse(/ui\/list/), poll()]);
-    expect(await focusedText(page)).toStartWith("pod-111");
+    await page.route(/ui\/list/, async (route) => {
+      const listing = await (await fetch(route.request().url())).json();
+      await route.fulfill({ json: { ...listing, rows: listing.rows.toReversed() } });
+    });
+    await poll();
+    await sees("pod-119", ".row:first-child");
+    await until("the row to keep its focus", async () => (await focusedText(page)).startsWith("pod-111"), 5);
   });
 
   test("pages, filters by watch, zooms and goes back", async () => {
@@ -175,6 +182,15 @@ describe.skipIf(lacks("chromium") || lacks("prometheus"))("the page in Chromium"
     await poll();
     await sees(/HTTP 502.*What you see is from/);
     await proxy.stop(true);
+  });
+
+  test("shows the service's notices", async () => {
+    const { sees, poll } = await open(service.url);
+    await sees("v1", "table");
+    writeFileSync(join(service.dir, "sentinel.yaml"), "watchez: []");
+    await service.post("/-/reload");
+    await poll();
+    await sees("watchez", "[role=alert]");
   });
 
   test("says why there is nothing to see", async () => {

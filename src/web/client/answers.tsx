@@ -10,23 +10,32 @@ interface Answer {
   tone?: Tone;
 }
 
-function newestAnswer({ newest, name, now }: Detail): Answer {
-  const question = "Latest";
-  if (!newest) return { question, answer: "None", more: "no sample in the lookback" };
-  return { question, answer: formatValue(newest.value, name), more: `${formatSpan(now - newest.time)} ago` };
+/** With the digits that the band's width calls for, up to the six that fit. */
+function valueText({ name, outlook }: Detail, value: number): string {
+  const width = outlook ? outlook.upper - outlook.lower : 0;
+  return formatValue(value, name, width && Math.max(width, Math.abs(value) / 1e5));
 }
 
-function outlookAnswer({ outlook, name, horizon }: Detail): Answer {
+function newestAnswer(detail: Detail): Answer {
+  const { newest, now } = detail;
+  const question = "Latest";
+  if (!newest) return { question, answer: "None", more: "no sample in the lookback" };
+  return { question, answer: valueText(detail, newest.value), more: `${formatSpan(now - newest.time)} ago` };
+}
+
+function outlookAnswer(detail: Detail): Answer {
+  const { outlook, horizon } = detail;
   const question = `In ${horizon}`;
   if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
-  const value = (number: number): string => formatValue(number, name, outlook.upper - outlook.lower);
+  const value = (number: number): string => valueText(detail, number);
   return { question, answer: value(outlook.value), more: `${value(outlook.lower)} to ${value(outlook.upper)}` };
 }
 
-function peakAnswer({ outlook, name, horizon }: Detail): Answer {
+function peakAnswer(detail: Detail): Answer {
+  const { outlook, horizon } = detail;
   const question = `Peak within ${horizon}`;
   if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
-  return { question, answer: formatValue(outlook.max, name), more: `trough ${formatValue(outlook.min, name)}` };
+  return { question, answer: valueText(detail, outlook.max), more: `trough ${valueText(detail, outlook.min)}` };
 }
 
 function thresholdAnswer(detail: Detail): Answer {
@@ -35,7 +44,7 @@ function thresholdAnswer(detail: Detail): Answer {
   const question = `${threshold.direction === "above" ? "Rises" : "Falls"} to ${formatValue(threshold.value, name)}`;
   if (!outlook) return { question, answer: "Unknown", more: "there is no forecast" };
   if (state === "past") return { question, answer: "Already", more: "the threshold is reached", tone: "bad" };
-  if (earliestIn === null) return { question, answer: `Not in ${horizon}`, more: "nor does its band" };
+  if (earliestIn === null) return { question, answer: `Not in ${horizon}`, more: "the band stays clear too" };
   const more = `earliest ${formatComing(earliestIn, now)}`;
   if (expectedIn === null) return { question, answer: "Perhaps", more, tone: "warn" };
   return { question, answer: formatComing(expectedIn, now), more, tone: "bad" };

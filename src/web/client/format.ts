@@ -48,8 +48,25 @@ export function formatComing(seconds: number, now: number): string {
   return (seconds < 6 * 86_400 ? WEEKDAY : MOMENT).format((now + seconds) * 1000);
 }
 
+/** Longer label values are mostly ids and hashes. */
+const READABLE_LENGTH = 48;
+
+/** A series' label values, led by the readable ones that tell it from its watch's other `rows`, since the end may be cut. */
+export function titleOf(
+  { watch, labels }: Pick<SeriesSummary, "watch" | "labels">,
+  rows: readonly SeriesSummary[],
+): string {
+  const rank = ([name, value]: [string, string]): number => {
+    if (value.length > READABLE_LENGTH) return 2;
+    return rows.some((row): boolean => row.watch === watch && row.labels[name] !== value) ? 0 : 1;
+  };
+  const ranked = Object.entries(labels).sort((a, b): number => rank(a) - rank(b));
+  return ranked.map(([, value]): string => value).join(" · ") || watch;
+}
+
 export function sentence(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
+  // A first word such as a key or a file name keeps its case.
+  return text.replace(/^[a-z](?=[a-z]*:? )/, (first): string => first.toUpperCase()) + (/[.?!]$/.test(text) ? "" : ".");
 }
 
 export type Tone = "bad" | "warn" | "note" | "muted" | "good";

@@ -1,8 +1,9 @@
 import type { ComponentChild } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { labelText } from "../../series/labels.ts";
 import { type Listing, PAGE_SIZE, STATES } from "../replies.ts";
 import { linkToSeries, linkWith, only, SERIES_KEYS, seriesParams } from "./address.ts";
-import { formatCount, STATE_LOOKS, verdictOf } from "./format.ts";
+import { formatCount, STATE_LOOKS, titleOf, verdictOf } from "./format.ts";
 import { Spark } from "./spark.tsx";
 
 const TYPING_MILLISECONDS = 120;
@@ -102,7 +103,9 @@ export function SeriesList({ listing, address }: Props): ComponentChild {
               aria-current={i === at ? "true" : "false"}
               tabindex={i === Math.max(0, at) ? 0 : -1}
             >
-              <span class="name">{Object.values(row.labels).join(" · ") || row.watch}</span>
+              <span class="name" title={labelText(row.labels)}>
+                {titleOf(row, listing.rows)}
+              </span>
               <span class="watch">{row.watch}</span>
               <span class={`verdict dot ${STATE_LOOKS[row.state].tone}`}>{verdictOf(row)}</span>
               <Spark {...row.spark} />

@@ -26,7 +26,7 @@ function WatchProblems({ watches }: { watches: WatchSummary[] }): ComponentChild
     }
   }
   return (
-    <div>
+    <div class="problems">
       {Array.from(
         idsByText,
         ([text, ids]): ComponentChild => (

@@ -4,6 +4,8 @@ import type { Detail } from "../replies.ts";
 import { formatMoment, formatValue } from "./format.ts";
 
 const HEIGHT = 310;
+/** Relative differences below this are rounding, which is drawn as a flat line. */
+const ROUNDING = 1e-9;
 const FONT = "system-ui, sans-serif";
 const DAY = "{D} {MMM}";
 /** uPlot's table of tick formats, with a 24-hour clock: the least step, the usual text, then the text at each turn. */
@@ -39,7 +41,8 @@ function valueRange(detail: Detail, min: number | null, max: number | null): uPl
   const line = detail.threshold?.value ?? min;
   const close = Math.max(min - line, line - max) <= 2 * (max - min);
   const [low, high] = close || detail.earliestIn !== null ? [Math.min(min, line), Math.max(max, line)] : [min, max];
-  const margin = (high - low) * 0.08 || Math.abs(high) * 0.05 || 1;
+  const flat = high - low <= Math.abs(high) * ROUNDING;
+  const margin = flat ? Math.abs(high) * 0.05 || 1 : (high - low) * 0.08;
   return [low - margin, high + margin];
 }
 
@@ -70,8 +73,9 @@ function drawThreshold(plot: uPlot, { threshold, name }: Detail): void {
     ctx.lineWidth = devicePixelRatio;
     ctx.setLineDash([6 * devicePixelRatio, 4 * devicePixelRatio]);
     ctx.beginPath();
-    ctx.moveTo(bbox.left, y);
-    ctx.lineTo(bbox.left + bbox.width, y);
+    const crisp = Math.floor(y) + (devicePixelRatio % 2) / 2;
+    ctx.moveTo(bbox.left, crisp);
+    ctx.lineTo(bbox.left + bbox.width, crisp);
     ctx.stroke();
   }
   ctx.font = `${12 * devicePixelRatio}px ${FONT}`;
