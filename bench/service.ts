@@ -7,7 +7,7 @@ import { parseMetrics, startSentinel } from "../test/support/service.ts";
 import { FLEET_WATCH, fleetLabels, fleetValue, median, printTable } from "./fleet-data.ts";
 
 const SERIES = 10_000;
-const RUNS = 5;
+const RUNS = Number(process.env.RUNS ?? 5);
 
 async function seconds(work: () => Promise<unknown>): Promise<number> {
   const started = performance.now();
@@ -65,7 +65,9 @@ const range = `${prometheus.url}/api/v1/query_range?query=${FLEET_WATCH.metric}&
 const config = { prometheus_url: prometheus.url, watches: [{ ...FLEET_WATCH, cron: "0 0 29 2 *" }] };
 
 const figures: Record<string, number[]> = {};
-const note = (name: string, value: number): unknown => (figures[name] ??= []).push(value);
+function note(name: string, value: number): void {
+  figures[name] = [...(figures[name] ?? []), value];
+}
 const latencies: number[] = [];
 let text = "";
 for (let i = 0; i < RUNS; i++) {
@@ -90,7 +92,9 @@ for (let i = 0; i < RUNS; i++) {
   await (await service.post("/control/retrain")).arrayBuffer();
   for (let last = ""; !last.includes('"v2"'); await Bun.sleep(5)) {
     for (const path of ["/-/healthy", `/control/status?offset=${SERIES - 1000}`]) {
-      latencies.push(await seconds(async () => (last = (await (await service.get(path)).text()).slice(-400))));
+      const asked = performance.now();
+      last = (await (await service.get(path)).text()).slice(-400);
+      latencies.push((performance.now() - asked) / 1000);
     }
   }
   await service.stop();
