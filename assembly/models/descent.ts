@@ -1,7 +1,8 @@
 // Stochastic gradient descent for eight regressions that share their features, one in each lane. The loss is absolute
 // error, rounded off near 0, so that spikes do not steer it.
+
+import { all, minus, plus, times, within } from "../lanes";
 import { Doubles } from "./doubles";
-import { minus, plus, spread, times, within } from "./lanes";
 
 export const OUTPUTS: i32 = 8;
 /** The loss is quadratic within a tenth of a typical target. */
@@ -32,27 +33,24 @@ const FEATURES: usize = DAMPER + 4;
 function descend<T>(problem: Problem, samples: usize, weights: usize): void {
   const rowBytes = <u32>FEATURES + 4 * problem.width;
   const end = weights + KNOWN * problem.width;
-  const one = spread<T, f32>(1);
-  const minusOne = spread<T, f32>(-1);
+  const one = all<T>(1);
+  const minusOne = all<T>(-1);
   let random: u32 = 1;
   for (let left = problem.steps; left > 0; left--) {
     random = random * 1664525 + 1013904223;
     const row = samples + rowBytes * <u32>((<u64>random * <u64>problem.rows) >> 32);
     const rate = <f32>((problem.rate * <f64>left) / <f64>problem.steps);
-    const decay = spread<T, f32>(1 - rate * <f32>problem.l2);
-    const stride = spread<T, f32>(rate * load<f32>(row, DAMPER));
+    const decay = all<T>(1 / (1 + rate * <f32>problem.l2));
+    const stride = all<T>(rate * load<f32>(row, DAMPER));
     for (let lane: usize = 0; lane < KNOWN; lane += sizeof<T>()) {
       let error = load<T>(row + lane);
       for (let at = weights + lane, x = row + FEATURES; at < end; at += KNOWN, x += 4) {
-        error = minus<T, f32>(error, times<T, f32>(load<T>(at), spread<T, f32>(load<f32>(x))));
+        error = minus<T>(error, times<T>(load<T>(at), all<T>(load<f32>(x))));
       }
-      const pull = within<T, f32>(times<T, f32>(error, spread<T, f32>(SHARPNESS)), minusOne, one);
-      const step = times<T, f32>(pull, times<T, f32>(stride, load<T>(row + lane, KNOWN)));
+      const pull = within<T>(times<T>(error, all<T>(SHARPNESS)), minusOne, one);
+      const step = times<T>(pull, times<T>(stride, load<T>(row + lane, KNOWN)));
       for (let at = weights + lane, x = row + FEATURES; at < end; at += KNOWN, x += 4) {
-        store<T>(
-          at,
-          plus<T, f32>(times<T, f32>(decay, load<T>(at)), times<T, f32>(step, spread<T, f32>(load<f32>(x)))),
-        );
+        store<T>(at, plus<T>(times<T>(decay, load<T>(at)), times<T>(step, all<T>(load<f32>(x)))));
       }
     }
   }

@@ -1,7 +1,8 @@
 // Scores Holt candidates side by side. The recursion runs on the series' moves and the level's distance from the last
 // sample, which are small whatever the level, so f32 is enough and a vector holds four candidates.
+
+import { all, minus, plus, size, times } from "../lanes";
 import { Doubles } from "./doubles";
-import { minus, plus, size, spread, times } from "./lanes";
 
 export const CANDIDATES: i32 = 16;
 
@@ -26,39 +27,39 @@ function scoreLanes<T>(column: usize, moves: usize, count: i32, drift: f32): voi
   const gainB = load<T>(next, GAIN);
   const dampingA = load<T>(column, DAMPING);
   const dampingB = load<T>(next, DAMPING);
-  const zero = spread<T, f32>(0);
+  const zero = all<T>(0);
   let aboveA = zero;
   let aboveB = zero;
-  let trendA = spread<T, f32>(drift);
+  let trendA = all<T>(drift);
   let trendB = trendA;
   let lossA = zero;
   let lossB = zero;
   for (let at = moves, end = moves + 8 * count; at < end; at += 8) {
     const far = load<f32>(at, 4);
     if (!isNaN(far)) {
-      const target = spread<T, f32>(far);
-      const missA = minus<T, f32>(plus<T, f32>(target, aboveA), times<T, f32>(load<T>(column, REACH), trendA));
-      const missB = minus<T, f32>(plus<T, f32>(target, aboveB), times<T, f32>(load<T>(next, REACH), trendB));
-      lossA = plus<T, f32>(lossA, size<T, f32>(missA));
-      lossB = plus<T, f32>(lossB, size<T, f32>(missB));
+      const target = all<T>(far);
+      const missA = minus<T>(plus<T>(target, aboveA), times<T>(load<T>(column, REACH), trendA));
+      const missB = minus<T>(plus<T>(target, aboveB), times<T>(load<T>(next, REACH), trendB));
+      lossA = plus<T>(lossA, size<T>(missA));
+      lossB = plus<T>(lossB, size<T>(missB));
     }
-    trendA = times<T, f32>(dampingA, trendA);
-    trendB = times<T, f32>(dampingB, trendB);
+    trendA = times<T>(dampingA, trendA);
+    trendB = times<T>(dampingB, trendB);
     const near = load<f32>(at);
     if (isNaN(near)) {
-      aboveA = minus<T, f32>(aboveA, trendA);
-      aboveB = minus<T, f32>(aboveB, trendB);
+      aboveA = minus<T>(aboveA, trendA);
+      aboveB = minus<T>(aboveB, trendB);
       continue;
     }
-    const move = spread<T, f32>(near);
-    const errorA = minus<T, f32>(plus<T, f32>(move, aboveA), trendA);
-    const errorB = minus<T, f32>(plus<T, f32>(move, aboveB), trendB);
-    aboveA = times<T, f32>(keepA, errorA);
-    aboveB = times<T, f32>(keepB, errorB);
-    trendA = plus<T, f32>(trendA, times<T, f32>(gainA, errorA));
-    trendB = plus<T, f32>(trendB, times<T, f32>(gainB, errorB));
-    lossA = plus<T, f32>(lossA, size<T, f32>(errorA));
-    lossB = plus<T, f32>(lossB, size<T, f32>(errorB));
+    const move = all<T>(near);
+    const errorA = minus<T>(plus<T>(move, aboveA), trendA);
+    const errorB = minus<T>(plus<T>(move, aboveB), trendB);
+    aboveA = times<T>(keepA, errorA);
+    aboveB = times<T>(keepB, errorB);
+    trendA = plus<T>(trendA, times<T>(gainA, errorA));
+    trendB = plus<T>(trendB, times<T>(gainB, errorB));
+    lossA = plus<T>(lossA, size<T>(errorA));
+    lossB = plus<T>(lossB, size<T>(errorB));
   }
   store<T>(column, lossA, LOSS);
   store<T>(next, lossB, LOSS);

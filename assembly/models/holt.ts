@@ -11,7 +11,7 @@ const PHI = 2;
 const DRIFT = 3;
 
 /** Three weights are settled by this many of the newest steps, or by sixteen horizons if that is more. */
-const SEARCH_STEPS: i32 = 2048;
+const SEARCH_STEPS: i32 = 1024;
 
 // The first round tries every alpha with every pair of beta and phi. The first of each is what a constant series gets.
 const ALPHAS: StaticArray<f64> = [0.45, 0.9, 0.15, 0.03];

@@ -1,8 +1,9 @@
 // A least-squares line, kept by Welford's recursion. All samples weigh the same until there are `window` steps of
 // them; from then on old ones fade at the rate that keeps their mean age, so no buffer is needed.
 // Parameters: the window, and 1 if the slope is used or 0 if only the mean is. Terms: the level now, the slope.
+
+import { all, minus, over, plus, size, times, within } from "../lanes";
 import { clamp, Doubles } from "./doubles";
-import { minus, over, plus, size, spread, times, within } from "./lanes";
 import { Method, Setup, Start, scoringLead } from "./method";
 
 const WINDOW = 0;
@@ -36,23 +37,23 @@ function setField<T>(line: usize, index: i32, value: T): void {
 }
 
 function beginLine<T>(line: usize, window: T, sample: f64): void {
-  const one = spread<T, f64>(1);
+  const one = all<T, f64>(1);
   memory.fill(line, 0, FIELDS * sizeof<T>());
   setField<T>(line, FRESH, minus<T, f64>(window, one));
   setField<T>(line, FADE, over<T, f64>(minus<T, f64>(window, one), plus<T, f64>(window, one)));
   setField<T>(line, WEIGHT, one);
-  setField<T>(line, MEAN, spread<T, f64>(sample));
+  setField<T>(line, MEAN, all<T, f64>(sample));
 }
 
 function stepLine<T>(line: usize, value: f64): void {
-  const one = spread<T, f64>(1);
+  const one = all<T, f64>(1);
   const fade = within<T, f64>(field<T>(line, FRESH), field<T>(line, FADE), one);
   let weight = times<T, f64>(fade, field<T>(line, WEIGHT));
   let age = plus<T, f64>(field<T>(line, AGE), one);
   let squares = times<T, f64>(fade, field<T>(line, AGE_SQUARES));
   let products = times<T, f64>(fade, field<T>(line, PRODUCTS));
   if (!isNaN(value)) {
-    const miss = minus<T, f64>(spread<T, f64>(value), field<T>(line, MEAN));
+    const miss = minus<T, f64>(all<T, f64>(value), field<T>(line, MEAN));
     const share = over<T, f64>(one, plus<T, f64>(weight, one));
     const newAge = times<T, f64>(age, times<T, f64>(weight, share));
     squares = plus<T, f64>(squares, times<T, f64>(newAge, age));
@@ -69,13 +70,13 @@ function stepLine<T>(line: usize, value: f64): void {
 }
 
 function slopeOf<T>(line: usize): T {
-  return over<T, f64>(field<T>(line, PRODUCTS), plus<T, f64>(field<T>(line, AGE_SQUARES), spread<T, f64>(1e-200)));
+  return over<T, f64>(field<T>(line, PRODUCTS), plus<T, f64>(field<T>(line, AGE_SQUARES), all<T, f64>(1e-200)));
 }
 
 function scoreLine<T>(line: usize, slope: T, target: f64, lead: f64): void {
   if (isNaN(target)) return;
-  const miss = minus<T, f64>(spread<T, f64>(target), field<T>(line, MEAN));
-  const rise = times<T, f64>(slope, plus<T, f64>(field<T>(line, AGE), spread<T, f64>(lead)));
+  const miss = minus<T, f64>(all<T, f64>(target), field<T>(line, MEAN));
+  const rise = times<T, f64>(slope, plus<T, f64>(field<T>(line, AGE), all<T, f64>(lead)));
   setField<T>(line, LINE_LOSS, plus<T, f64>(field<T>(line, LINE_LOSS), size<T, f64>(minus<T, f64>(miss, rise))));
   setField<T>(line, MEAN_LOSS, plus<T, f64>(field<T>(line, MEAN_LOSS), size<T, f64>(miss)));
 }
@@ -99,7 +100,7 @@ function search<T>(values: Doubles, count: i32, lead: i32, parameters: Doubles):
     }
   }
   // The second part is the reach of rounding, which must not unseat an exact line.
-  let least = load<f64>(lines + LINE_LOSS * sizeof<T>()) * (0.95 - 1.5 / sqrt(<f64>count));
+  let least = load<f64>(lines + LINE_LOSS * sizeof<T>()) * (0.97 - 1.2 / sqrt(<f64>count));
   least -= 1e-14 * abs(values[0]) * <f64>count;
   parameters[WINDOW] = windows[0];
   parameters[SLOPED] = 1;

@@ -60,7 +60,8 @@ export class Sgd extends Method {
     const rows = <f64>problem.rows;
     problem.steps = <i32>(optionOr(setup.second, clamp(8000 / rows, 4, 30)) * rows);
     problem.rate = optionOr(setup.first, 0.01);
-    problem.l2 = optionOr(setup.third, min(8 / rows, 1));
+    // The fewer the rows, the closer it stays to the last value.
+    problem.l2 = optionOr(setup.third, min(Math.pow(60 / rows, 1.4), 4));
     if (problem.rows > 0) learnWeights(problem, parameters.from(WEIGHTS));
     problem.table.free();
   }
@@ -74,8 +75,9 @@ export class Sgd extends Method {
     return WEIGHTS + OUTPUTS * featureCount(parameters);
   }
 
+  /** The weights are shrunk, so each counts as half. */
   freedom(parameters: Doubles): i32 {
-    return featureCount(parameters);
+    return featureCount(parameters) / 2;
   }
 
   stateCount(_parameters: Doubles): i32 {

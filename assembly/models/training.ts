@@ -7,7 +7,7 @@ import { chooseUnit, convertStaged, fromUnit, methodOf, parametersOf, unitOf, ve
 
 const MAX_ORIGINS: i32 = 256;
 /** Origins reach back this many steps, or eight horizons if that is more. */
-const ORIGIN_SPAN: i32 = 768;
+const ORIGIN_SPAN: i32 = 2048;
 
 const state = Doubles.at(memory.data(MAX_TERMS * 8));
 const terms = Doubles.at(memory.data(MAX_TERMS * 8));
@@ -94,7 +94,7 @@ function measureBands(setup: Setup, version: usize, values: Doubles, count: i32,
     }
   }
   subtractForecasts(method, setup, parameters, table, width, origins, errors);
-  const optimism = 1 + min(<f64>method.freedom(parameters) / <f64>seen, 1);
+  const optimism = 1 + min((2 * <f64>method.freedom(parameters)) / <f64>seen, 1);
   for (let knot = 0; knot < bandKnots(horizon); knot++) {
     for (let origin = 0, at = first + knotLead(horizon, knot); at < seen; origin++, at += stride) {
       errors[knot * origins + origin] *= optimism;

@@ -20,7 +20,7 @@ const OPTIONS: Record<BuiltInName, Record<string, Range>> = {
   sgd: {
     learning_rate: { min: 0.000001, max: 1 },
     epochs: { min: 1, max: 1000, whole: true },
-    l2: { min: 0, max: 1 },
+    l2: { min: 0, max: 100 },
   },
 };
 
