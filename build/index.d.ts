@@ -1,0 +1,632 @@
+// Written by `bun run types`.
+/** The library. All that is exported here is kept working in later releases. */
+import { z } from "zod";
+/**
+ * The seam between the pipeline and every model.
+ *
+ * Time is a grid index: Unix seconds divided by the step. A forecast is one Float64Array of three runs, each
+ * `horizonSteps` long and starting at lead 1: the values, the lower bounds, the upper bounds.
+ */
+type BuiltInName = "auto" | "linear" | "holt" | "arima" | "sgd";
+/** A user's class. Only its shape is checked, since it may extend the `BaseModel` of another copy of the library. */
+type UserModelClass = new (context: {
+  granularitySeconds: number;
+  horizonSteps: number;
+  options: Record<string, unknown>;
+}) => object;
+declare const watchSchema: z.ZodType<{
+  metric?: string | undefined;
+  labels?: Record<string, string> | undefined;
+  query?: string | undefined;
+  name?: string | undefined;
+  id?: string | undefined;
+  model?: string | UserModelClass | undefined;
+  model_class?: string | UserModelClass | undefined;
+  model_options?: Record<string, unknown> | undefined;
+  granularity?: string | undefined;
+  horizon?: string | undefined;
+  lookback?: string | undefined;
+  min_history?: string | undefined;
+  query_delay?: string | undefined;
+  cron?: string | undefined;
+  timezone?: string | undefined;
+  drift_finetune_threshold?: number | undefined;
+  drift_retrain_threshold?: number | undefined;
+  drift_mode?: "absolute" | "relative" | undefined;
+  confidence?: number | undefined;
+  min?: number | undefined;
+  max?: number | undefined;
+  threshold?: {
+    above?: number | undefined;
+    below?: number | undefined;
+  } | undefined;
+  exclude?: readonly {
+    from: string | number | Date;
+    to: string | number | Date;
+  }[] | undefined;
+  emit_steps?: "all" | "last" | readonly string[] | undefined;
+  version_label?: boolean | undefined;
+  max_series?: number | undefined;
+  shard_by?: string | undefined;
+  stale_after?: string | undefined;
+  series_ttl?: string | undefined;
+}, {
+  metric?: string | undefined;
+  labels?: Record<string, string | number | boolean> | undefined;
+  query?: string | undefined;
+  name?: string | undefined;
+  id?: string | undefined;
+  model?: string | UserModelClass | undefined;
+  model_class?: string | UserModelClass | undefined;
+  model_options?: Record<string, unknown> | undefined;
+  granularity?: string | undefined;
+  horizon?: string | undefined;
+  lookback?: string | undefined;
+  min_history?: string | undefined;
+  query_delay?: string | undefined;
+  cron?: string | undefined;
+  timezone?: string | undefined;
+  drift_finetune_threshold?: number | undefined;
+  drift_retrain_threshold?: number | undefined;
+  drift_mode?: "absolute" | "relative" | undefined;
+  confidence?: number | undefined;
+  min?: number | undefined;
+  max?: number | undefined;
+  threshold?: {
+    above?: number | undefined;
+    below?: number | undefined;
+  } | undefined;
+  exclude?: readonly {
+    from: string | number | Date;
+    to: string | number | Date;
+  }[] | undefined;
+  emit_steps?: "all" | "last" | readonly string[] | undefined;
+  version_label?: boolean | undefined;
+  max_series?: number | undefined;
+  shard_by?: string | undefined;
+  stale_after?: string | undefined;
+  series_ttl?: string | undefined;
+}, z.core.$ZodTypeInternals<{
+  metric?: string | undefined;
+  labels?: Record<string, string> | undefined;
+  query?: string | undefined;
+  name?: string | undefined;
+  id?: string | undefined;
+  model?: string | UserModelClass | undefined;
+  model_class?: string | UserModelClass | undefined;
+  model_options?: Record<string, unknown> | undefined;
+  granularity?: string | undefined;
+  horizon?: string | undefined;
+  lookback?: string | undefined;
+  min_history?: string | undefined;
+  query_delay?: string | undefined;
+  cron?: string | undefined;
+  timezone?: string | undefined;
+  drift_finetune_threshold?: number | undefined;
+  drift_retrain_threshold?: number | undefined;
+  drift_mode?: "absolute" | "relative" | undefined;
+  confidence?: number | undefined;
+  min?: number | undefined;
+  max?: number | undefined;
+  threshold?: {
+    above?: number | undefined;
+    below?: number | undefined;
+  } | undefined;
+  exclude?: readonly {
+    from: string | number | Date;
+    to: string | number | Date;
+  }[] | undefined;
+  emit_steps?: "all" | "last" | readonly string[] | undefined;
+  version_label?: boolean | undefined;
+  max_series?: number | undefined;
+  shard_by?: string | undefined;
+  stale_after?: string | undefined;
+  series_ttl?: string | undefined;
+}, {
+  metric?: string | undefined;
+  labels?: Record<string, string | number | boolean> | undefined;
+  query?: string | undefined;
+  name?: string | undefined;
+  id?: string | undefined;
+  model?: string | UserModelClass | undefined;
+  model_class?: string | UserModelClass | undefined;
+  model_options?: Record<string, unknown> | undefined;
+  granularity?: string | undefined;
+  horizon?: string | undefined;
+  lookback?: string | undefined;
+  min_history?: string | undefined;
+  query_delay?: string | undefined;
+  cron?: string | undefined;
+  timezone?: string | undefined;
+  drift_finetune_threshold?: number | undefined;
+  drift_retrain_threshold?: number | undefined;
+  drift_mode?: "absolute" | "relative" | undefined;
+  confidence?: number | undefined;
+  min?: number | undefined;
+  max?: number | undefined;
+  threshold?: {
+    above?: number | undefined;
+    below?: number | undefined;
+  } | undefined;
+  exclude?: readonly {
+    from: string | number | Date;
+    to: string | number | Date;
+  }[] | undefined;
+  emit_steps?: "all" | "last" | readonly string[] | undefined;
+  version_label?: boolean | undefined;
+  max_series?: number | undefined;
+  shard_by?: string | undefined;
+  stale_after?: string | undefined;
+  series_ttl?: string | undefined;
+}>>;
+declare const configSchema: z.ZodType<{
+  prometheus_url?: string | undefined;
+  basic_auth?: {
+    username?: string | undefined;
+    password?: string | undefined;
+    username_file?: string | undefined;
+    password_file?: string | undefined;
+  } | undefined;
+  authorization?: {
+    credentials?: string | undefined;
+    credentials_file?: string | undefined;
+    type?: string | undefined;
+  } | undefined;
+  tls_config?: {
+    ca_file?: string | undefined;
+    cert_file?: string | undefined;
+    key_file?: string | undefined;
+    ca?: string | undefined;
+    cert?: string | undefined;
+    key?: string | undefined;
+    server_name?: string | undefined;
+    insecure_skip_verify?: boolean | undefined;
+    min_version?: "TLS10" | "TLS11" | "TLS12" | "TLS13" | undefined;
+  } | undefined;
+  headers?: Record<string, string> | undefined;
+  params?: Record<string, string | readonly string[]> | undefined;
+  emitter_port?: number | undefined;
+  listen_address?: string | undefined;
+  artifact_store?: string | undefined;
+  max_versions_per_metric?: number | undefined;
+  scrape_timeout?: string | number | undefined;
+  emit_confidence_bounds?: boolean | undefined;
+  control_token?: string | undefined;
+  control_token_file?: string | undefined;
+  read_token?: string | undefined;
+  read_token_file?: string | undefined;
+  forward_queries?: boolean | undefined;
+  watches?: readonly {
+    metric?: string | undefined;
+    labels?: Record<string, string> | undefined;
+    query?: string | undefined;
+    name?: string | undefined;
+    id?: string | undefined;
+    model?: string | UserModelClass | undefined;
+    model_class?: string | UserModelClass | undefined;
+    model_options?: Record<string, unknown> | undefined;
+    granularity?: string | undefined;
+    horizon?: string | undefined;
+    lookback?: string | undefined;
+    min_history?: string | undefined;
+    query_delay?: string | undefined;
+    cron?: string | undefined;
+    timezone?: string | undefined;
+    drift_finetune_threshold?: number | undefined;
+    drift_retrain_threshold?: number | undefined;
+    drift_mode?: "absolute" | "relative" | undefined;
+    confidence?: number | undefined;
+    min?: number | undefined;
+    max?: number | undefined;
+    threshold?: {
+      above?: number | undefined;
+      below?: number | undefined;
+    } | undefined;
+    exclude?: readonly {
+      from: string | number | Date;
+      to: string | number | Date;
+    }[] | undefined;
+    emit_steps?: "all" | "last" | readonly string[] | undefined;
+    version_label?: boolean | undefined;
+    max_series?: number | undefined;
+    shard_by?: string | undefined;
+    stale_after?: string | undefined;
+    series_ttl?: string | undefined;
+  }[] | undefined;
+}, {
+  prometheus_url?: string | undefined;
+  basic_auth?: {
+    username?: string | undefined;
+    password?: string | undefined;
+    username_file?: string | undefined;
+    password_file?: string | undefined;
+  } | undefined;
+  authorization?: {
+    credentials?: string | undefined;
+    credentials_file?: string | undefined;
+    type?: string | undefined;
+  } | undefined;
+  tls_config?: {
+    ca_file?: string | undefined;
+    cert_file?: string | undefined;
+    key_file?: string | undefined;
+    ca?: string | undefined;
+    cert?: string | undefined;
+    key?: string | undefined;
+    server_name?: string | undefined;
+    insecure_skip_verify?: boolean | undefined;
+    min_version?: "TLS10" | "TLS11" | "TLS12" | "TLS13" | undefined;
+  } | undefined;
+  headers?: Record<string, string | number | boolean> | undefined;
+  params?: Record<string, string | number | boolean | readonly (string | number | boolean)[]> | undefined;
+  emitter_port?: number | undefined;
+  listen_address?: string | undefined;
+  artifact_store?: string | undefined;
+  max_versions_per_metric?: number | undefined;
+  scrape_timeout?: string | number | undefined;
+  emit_confidence_bounds?: boolean | undefined;
+  control_token?: string | undefined;
+  control_token_file?: string | undefined;
+  read_token?: string | undefined;
+  read_token_file?: string | undefined;
+  forward_queries?: boolean | undefined;
+  watches?: readonly {
+    metric?: string | undefined;
+    labels?: Record<string, string | number | boolean> | undefined;
+    query?: string | undefined;
+    name?: string | undefined;
+    id?: string | undefined;
+    model?: string | UserModelClass | undefined;
+    model_class?: string | UserModelClass | undefined;
+    model_options?: Record<string, unknown> | undefined;
+    granularity?: string | undefined;
+    horizon?: string | undefined;
+    lookback?: string | undefined;
+    min_history?: string | undefined;
+    query_delay?: string | undefined;
+    cron?: string | undefined;
+    timezone?: string | undefined;
+    drift_finetune_threshold?: number | undefined;
+    drift_retrain_threshold?: number | undefined;
+    drift_mode?: "absolute" | "relative" | undefined;
+    confidence?: number | undefined;
+    min?: number | undefined;
+    max?: number | undefined;
+    threshold?: {
+      above?: number | undefined;
+      below?: number | undefined;
+    } | undefined;
+    exclude?: readonly {
+      from: string | number | Date;
+      to: string | number | Date;
+    }[] | undefined;
+    emit_steps?: "all" | "last" | readonly string[] | undefined;
+    version_label?: boolean | undefined;
+    max_series?: number | undefined;
+    shard_by?: string | undefined;
+    stale_after?: string | undefined;
+    series_ttl?: string | undefined;
+  }[] | undefined;
+}, z.core.$ZodTypeInternals<{
+  prometheus_url?: string | undefined;
+  basic_auth?: {
+    username?: string | undefined;
+    password?: string | undefined;
+    username_file?: string | undefined;
+    password_file?: string | undefined;
+  } | undefined;
+  authorization?: {
+    credentials?: string | undefined;
+    credentials_file?: string | undefined;
+    type?: string | undefined;
+  } | undefined;
+  tls_config?: {
+    ca_file?: string | undefined;
+    cert_file?: string | undefined;
+    key_file?: string | undefined;
+    ca?: string | undefined;
+    cert?: string | undefined;
+    key?: string | undefined;
+    server_name?: string | undefined;
+    insecure_skip_verify?: boolean | undefined;
+    min_version?: "TLS10" | "TLS11" | "TLS12" | "TLS13" | undefined;
+  } | undefined;
+  headers?: Record<string, string> | undefined;
+  params?: Record<string, string | readonly string[]> | undefined;
+  emitter_port?: number | undefined;
+  listen_address?: string | undefined;
+  artifact_store?: string | undefined;
+  max_versions_per_metric?: number | undefined;
+  scrape_timeout?: string | number | undefined;
+  emit_confidence_bounds?: boolean | undefined;
+  control_token?: string | undefined;
+  control_token_file?: string | undefined;
+  read_token?: string | undefined;
+  read_token_file?: string | undefined;
+  forward_queries?: boolean | undefined;
+  watches?: readonly {
+    metric?: string | undefined;
+    labels?: Record<string, string> | undefined;
+    query?: string | undefined;
+    name?: string | undefined;
+    id?: string | undefined;
+    model?: string | UserModelClass | undefined;
+    model_class?: string | UserModelClass | undefined;
+    model_options?: Record<string, unknown> | undefined;
+    granularity?: string | undefined;
+    horizon?: string | undefined;
+    lookback?: string | undefined;
+    min_history?: string | undefined;
+    query_delay?: string | undefined;
+    cron?: string | undefined;
+    timezone?: string | undefined;
+    drift_finetune_threshold?: number | undefined;
+    drift_retrain_threshold?: number | undefined;
+    drift_mode?: "absolute" | "relative" | undefined;
+    confidence?: number | undefined;
+    min?: number | undefined;
+    max?: number | undefined;
+    threshold?: {
+      above?: number | undefined;
+      below?: number | undefined;
+    } | undefined;
+    exclude?: readonly {
+      from: string | number | Date;
+      to: string | number | Date;
+    }[] | undefined;
+    emit_steps?: "all" | "last" | readonly string[] | undefined;
+    version_label?: boolean | undefined;
+    max_series?: number | undefined;
+    shard_by?: string | undefined;
+    stale_after?: string | undefined;
+    series_ttl?: string | undefined;
+  }[] | undefined;
+}, {
+  prometheus_url?: string | undefined;
+  basic_auth?: {
+    username?: string | undefined;
+    password?: string | undefined;
+    username_file?: string | undefined;
+    password_file?: string | undefined;
+  } | undefined;
+  authorization?: {
+    credentials?: string | undefined;
+    credentials_file?: string | undefined;
+    type?: string | undefined;
+  } | undefined;
+  tls_config?: {
+    ca_file?: string | undefined;
+    cert_file?: string | undefined;
+    key_file?: string | undefined;
+    ca?: string | undefined;
+    cert?: string | undefined;
+    key?: string | undefined;
+    server_name?: string | undefined;
+    insecure_skip_verify?: boolean | undefined;
+    min_version?: "TLS10" | "TLS11" | "TLS12" | "TLS13" | undefined;
+  } | undefined;
+  headers?: Record<string, string | number | boolean> | undefined;
+  params?: Record<string, string | number | boolean | readonly (string | number | boolean)[]> | undefined;
+  emitter_port?: number | undefined;
+  listen_address?: string | undefined;
+  artifact_store?: string | undefined;
+  max_versions_per_metric?: number | undefined;
+  scrape_timeout?: string | number | undefined;
+  emit_confidence_bounds?: boolean | undefined;
+  control_token?: string | undefined;
+  control_token_file?: string | undefined;
+  read_token?: string | undefined;
+  read_token_file?: string | undefined;
+  forward_queries?: boolean | undefined;
+  watches?: readonly {
+    metric?: string | undefined;
+    labels?: Record<string, string | number | boolean> | undefined;
+    query?: string | undefined;
+    name?: string | undefined;
+    id?: string | undefined;
+    model?: string | UserModelClass | undefined;
+    model_class?: string | UserModelClass | undefined;
+    model_options?: Record<string, unknown> | undefined;
+    granularity?: string | undefined;
+    horizon?: string | undefined;
+    lookback?: string | undefined;
+    min_history?: string | undefined;
+    query_delay?: string | undefined;
+    cron?: string | undefined;
+    timezone?: string | undefined;
+    drift_finetune_threshold?: number | undefined;
+    drift_retrain_threshold?: number | undefined;
+    drift_mode?: "absolute" | "relative" | undefined;
+    confidence?: number | undefined;
+    min?: number | undefined;
+    max?: number | undefined;
+    threshold?: {
+      above?: number | undefined;
+      below?: number | undefined;
+    } | undefined;
+    exclude?: readonly {
+      from: string | number | Date;
+      to: string | number | Date;
+    }[] | undefined;
+    emit_steps?: "all" | "last" | readonly string[] | undefined;
+    version_label?: boolean | undefined;
+    max_series?: number | undefined;
+    shard_by?: string | undefined;
+    stale_after?: string | undefined;
+    series_ttl?: string | undefined;
+  }[] | undefined;
+}>>;
+/** One entry of `watches`. docs/configuration.md describes each key. */
+type WatchConfig = z.input<typeof watchSchema>;
+/** What sentinel.yaml holds, and what `new Sentinel()` takes. */
+type SentinelConfig = z.input<typeof configSchema>;
+/** Features, one row for each sample, row-major: row `r`, column `c` is `data[r * columns.length + c]`. */
+type Matrix = {
+  data: Float64Array;
+  rows: number;
+  columns: readonly string[];
+};
+/** Sentinel measures the holdout error itself, so `mae` is only for a model's own callers. */
+type TrainingResult = {
+  samples: number;
+  mae?: number;
+};
+/** Each list is `horizonSteps` long and starts one step ahead. Missing bounds are made from past errors. */
+type PredictionResult = {
+  values: ArrayLike<number>;
+  lower?: ArrayLike<number>;
+  upper?: ArrayLike<number>;
+};
+type ModelContext = {
+  granularitySeconds: number;
+  horizonSteps: number;
+  options: Record<string, unknown>;
+};
+/**
+ * A model of one series. Every method is synchronous. Sentinel makes instances freely and on any thread, so whatever
+ * `predict` needs must pass through `save` and `load`.
+ */
+export declare abstract class BaseModel {
+  readonly context: ModelContext;
+  constructor(context: ModelContext);
+  /** Learns from scratch. `y[r]` is the sample that row `r` of `X` comes just before; oldest first, always finite. */
+  abstract fit(X: Matrix, y: Float64Array): TrainingResult;
+  /** Goes on learning from the current parameters. */
+  abstract partialFit(X: Matrix, y: Float64Array): TrainingResult;
+  /** `X` has one row, the newest. */
+  abstract predict(X: Matrix): PredictionResult;
+  abstract save(): Uint8Array;
+  abstract load(bytes: Uint8Array): void;
+}
+/** A row holds too little to rebuild running state from, so the samples last trained on are kept with the version. */
+declare abstract class BuiltInModel extends BaseModel {
+  #private;
+  protected abstract readonly builtIn: BuiltInName;
+  fit(X: Matrix, y: Float64Array): TrainingResult;
+  partialFit(X: Matrix, y: Float64Array): TrainingResult;
+  predict(X: Matrix): PredictionResult;
+  save(): Uint8Array;
+  load(bytes: Uint8Array): void;
+}
+/** Finds cycles, trends and level shifts itself. */
+export declare class AutoModel extends BuiltInModel {
+  protected readonly builtIn = "auto";
+}
+/** A least-squares line. */
+export declare class LinearTrendModel extends BuiltInModel {
+  protected readonly builtIn = "linear";
+}
+/** Holt's damped trend. */
+export declare class ExponentialSmoothingModel extends BuiltInModel {
+  protected readonly builtIn = "holt";
+}
+/** ARIMA(p, d, q), with the order chosen when none is given. */
+export declare class ARIMAModel extends BuiltInModel {
+  protected readonly builtIn = "arima";
+}
+/** A linear regression on lags, rolling statistics and the time, by stochastic gradient descent. */
+export declare class SGDRegressorModel extends BuiltInModel {
+  protected readonly builtIn = "sgd";
+}
+type Labels = Readonly<Record<string, string>>;
+/** Picks series for a control call. With one watch, neither `metric` nor `watch` is needed. */
+interface SeriesPick {
+  /** A watch's name. */
+  metric?: string;
+  /** A watch's id. */
+  watch?: string;
+  /** Labels that the series must carry. */
+  labels?: Record<string, string>;
+  /** The series must carry no other labels. */
+  exact?: boolean;
+}
+interface RollbackRequest extends SeriesPick {
+  /** Such as `"v2"`. Without it, the version before the active one. */
+  version?: string | number;
+}
+interface ControlResult {
+  changed: {
+    watch: string;
+    labels: Labels;
+    active_version: string | null;
+    held: boolean;
+  }[];
+  skipped: {
+    watch: string;
+    labels: Labels;
+    reason: string;
+  }[];
+}
+interface StatusRequest extends SeriesPick {
+  /** Series listed for each watch; 1,000 unless given. */
+  limit?: number;
+  offset?: number;
+}
+interface SeriesStatus {
+  labels: Labels;
+  ready: boolean;
+  reason: string | null;
+  held: boolean;
+  active_version: string | null;
+  active_version_mae: number | null;
+  drift_mae: number | null;
+  /** From 0 to 1. */
+  buffer_fill: number;
+  /** What the active version found, in a few words. */
+  summary: string | null;
+}
+interface WatchStatus {
+  id: string;
+  name: string;
+  query: string;
+  model: string;
+  ready: boolean;
+  reason: string | null;
+  warnings: string[];
+  series_count: number;
+  series_left_out: number;
+  series: SeriesStatus[];
+}
+interface Status {
+  /** What concerns the whole service, such as a failing store. */
+  notices: string[];
+  watches: WatchStatus[];
+}
+interface VersionStatus {
+  version: string;
+  active: boolean;
+  model: string;
+  /** ISO 8601. */
+  trained_at: string;
+  trigger: string;
+  policy: string;
+  mae: number;
+  samples: number;
+  summary: string;
+}
+interface Versions {
+  series_count: number;
+  series: {
+    watch: string;
+    labels: Labels;
+    versions: VersionStatus[];
+  }[];
+}
+/** The service as a library. Its methods are those of `/control`, and throw where that refuses. */
+export declare class Sentinel {
+  #private;
+  /** Throws if the config is wrong. */
+  constructor(config?: SentinelConfig);
+  /** Where it listens, which tells the port when `emitter_port` is 0. */
+  get url(): string;
+  /** Resolves once it listens and its stored versions are restored. Forecasts follow; `status()` tells when. */
+  start(): Promise<void>;
+  stop(): Promise<void>;
+  /** Before `start` and after `stop` it lists no watches. */
+  status(request?: StatusRequest): Status;
+  versions(request?: StatusRequest): Versions;
+  rollback(request?: RollbackRequest): Promise<ControlResult>;
+  retrain(pick?: SeriesPick): Promise<ControlResult>;
+  resume(pick?: SeriesPick): Promise<ControlResult>;
+}
+export type { Matrix, ModelContext, PredictionResult, SentinelConfig, TrainingResult, WatchConfig };

@@ -1,0 +1,45 @@
+import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
+import { scripts } from "../../package.json";
+import { freePort, lacks, ROOT, tempDir } from "../support/processes.ts";
+import { startPrometheus } from "../support/prometheus.ts";
+import { BUNDLE } from "../support/service.ts";
+import { documented, expectMainJob, HISTORY, must } from "./support.ts";
+
+function folderWithBundle() {
+  const dir = tempDir();
+  copyFileSync(BUNDLE, join(dir, "sentinel.js"));
+  return dir;
+}
+
+describe.skipIf(lacks("prometheus"))("alone in an empty folder", () => {
+  let prometheus;
+  beforeAll(async () => {
+    prometheus = await startPrometheus({ history: HISTORY });
+  });
+  afterAll(() => prometheus.stop());
+
+  test("the bundle does the main job on Bun", () =>
+    expectMainJob(prometheus, { dir: folderWithBundle(), command: [process.execPath, "sentinel.js"] }));
+
+  test.skipIf(lacks("deno"))("and on Deno, with the documented permissions", () => {
+    const port = freePort();
+    const line = documented("deno run")
+      .replace("localhost:9090", `127.0.0.1:${prometheus.port}`)
+      .replace(":8080", `:${port}`);
+    const command = line.replaceAll("'", "").split(" ").slice(0, -1);
+    return expectMainJob(prometheus, { dir: folderWithBundle(), port, command, library: "./sentinel.js" });
+  });
+
+  test("so does the executable", async () => {
+    const dir = tempDir();
+    const [build, compile] = scripts.compile.split(" && ");
+    expect(build).toBe("bun run build");
+    await must(
+      compile.split(" ").map((word) => (word === "build/sentinel" ? join(dir, "sentinel") : word)),
+      { cwd: ROOT },
+    );
+    await expectMainJob(prometheus, { dir, command: [join(dir, "sentinel")] });
+  });
+});
