@@ -9,7 +9,7 @@ const STATE_BYTES: Record<BuiltInName | "user", number> = {
   linear: 320,
   holt: 300,
   arima: 400,
-  sgd: 1900,
+  sgd: 1800,
   user: 1000,
 };
 
@@ -23,5 +23,8 @@ export async function createModel(choice: ModelChoice, setup: ModelSetup): Promi
 /** Roughly how much running state one series needs, for memory estimates. */
 export function stateBytes(choice: ModelChoice, setup: ModelSetup): number {
   if (choice.kind !== "built-in") return STATE_BYTES.user;
-  return STATE_BYTES[choice.name] + (choice.name === "auto" ? 4 * setup.lookbackSteps : 0);
+  if (choice.name !== "auto") return STATE_BYTES[choice.name];
+  // From two days on, `auto` keeps daily and weekly profiles.
+  const bytesPerStep = setup.lookbackSteps * setup.stepSeconds >= 2 * 86_400 ? 18 : 1;
+  return STATE_BYTES.auto + bytesPerStep * setup.lookbackSteps;
 }

@@ -19,7 +19,7 @@ function isInstalled(folder: string): boolean {
   return dirname(folder) !== folder && isInstalled(dirname(folder));
 }
 
-/** Lets a model import its base classes where only the single file is present. Deno has no such hook. */
+/** Lets a model import its base classes where only the single file is present, on Bun. */
 function offerPackage(path: string): void {
   if (typeof Bun === "undefined" || seen.has(path)) return;
   seen.add(path);

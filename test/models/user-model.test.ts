@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { copyFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { BaseModel } from "../../src/models/base-model.ts";
@@ -166,19 +166,29 @@ describe("the example", () => {
     expect(forecast(series(100, office)).values).toEqual([...series(24, (i) => office(100 + i))]);
   });
 
-  test("runs beside the single file, with no package installed", async () => {
+  /** Forecasts with only the bundle and the model's file in a folder. */
+  async function forecastBeside(source) {
     const cwd = tempDir();
     copyFileSync(BUNDLE, join(cwd, "sentinel.js"));
-    copyFileSync(join(ROOT, "examples/time-of-day.ts"), join(cwd, "time-of-day.ts"));
+    writeFileSync(join(cwd, "model.ts"), source);
     const input = ["time,depth", ...Array.from({ length: 104 }, (_, i) => `${MONDAY + 3600 * i},${office(i)}`)].join(
       "\n",
     );
-    const flags = ["--horizon", "3h", "--model", "./time-of-day.ts", "--format", "json"];
+    const flags = ["--horizon", "3h", "--model", "./model.ts", "--format", "json"];
     const done = await run([process.execPath, "--no-install", "sentinel.js", "forecast", "-", ...flags], {
       cwd,
       input,
     });
     expect(done.code, done.stderr).toBe(0);
-    expect(JSON.parse(done.stdout).series[0].values).toEqual([10, 100, 100]);
+    return JSON.parse(done.stdout).series[0].values;
+  }
+
+  test("runs beside the single file, with no package installed", async () => {
+    expect(await forecastBeside(readFileSync(join(ROOT, "examples/time-of-day.ts")))).toEqual([10, 100, 100]);
+  });
+
+  test("has a shorter sibling in the manual, which runs too", async () => {
+    const [, source] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, "docs/models.md"), "utf8"));
+    expect(await forecastBeside(source)).toEqual([10, 10, 10]);
   });
 });
