@@ -45,7 +45,7 @@ export class Catalog {
   }
 
   async instant(query: string, time: number): Promise<{ labels: Labels; value: number }[]> {
-    const data = await this.#ask("POST", "/api/v1/query", Object.entries({ query, time: String(Math.floor(time)) }));
+    const data = await this.#ask("POST", "/api/v1/query", Object.entries({ query, time: time.toFixed(3) }));
     const { resultType, result } = (data ?? {}) as { resultType?: string; result?: unknown };
     if (resultType !== "vector" || !Array.isArray(result)) return [];
     return result.map((sample) => ({ labels: sample?.metric ?? {}, value: Number(sample?.value?.[1]) }));

@@ -7,6 +7,7 @@ import { ShardedSource } from "../../src/ingest/sharded-source.ts";
 import { SimulatedClock, systemClock } from "../../src/runtime/clock.ts";
 import { lacks } from "../support/processes.ts";
 import { startPrometheus } from "../support/prometheus.ts";
+import { startSentinel } from "../support/service.ts";
 import { connect, failureOf, fakeUpstream, matrix, read, watchOf } from "./support.ts";
 
 describe("shardOf", () => {
@@ -107,6 +108,36 @@ describe.skipIf(lacks("prometheus"))("three shards of a real Prometheus", () => 
     }
     expect(parts.every((part) => part.length > 0)).toBe(true);
     expect(parts.flat().sort()).toEqual([...(await read(source, query, range)).series].sort());
+  });
+
+  test("publish just what one process does, and name the right shard for a control call", async () => {
+    const watches = [
+      { metric: "x", shard_by: "host" },
+      { name: "rate", query: "sum by (host) (rate(x[5m]))", shard_by: "host" },
+      ...["one", "two", "three"].map((name) => ({ name, query: "sum(y)" })),
+    ];
+    const config = { prometheus_url: servers.prometheus.url, watches };
+    const flags = [[], ["--shard", "0/3"], ["--shard", "1/3"], ["--shard", "2/3"]];
+    const services = await Promise.all(flags.map((args) => startSentinel(config, { args })));
+    async function published(service) {
+      await service.forecasting();
+      const samples = (await service.metrics()).filter(({ name }) => name.includes("_sentinel_"));
+      return samples.map(({ name, labels }) => JSON.stringify([name, { ...labels, sentinel_version: undefined }]));
+    }
+    const [whole, ...parts] = await Promise.all(services.map(published));
+    expect(whole.length).toBeGreaterThan(3 * HOSTS.length);
+    expect(parts.flat().sort()).toEqual(whole.sort());
+
+    for (const [pick, key] of [
+      [{ watch: "two" }, "two"],
+      [{ watch: "x", labels: { host: "h3" } }, "h3"],
+    ]) {
+      const owner = shardOf(key, 3);
+      const refusal = await services[1 + ((owner + 1) % 3)].post("/control/retrain", pick);
+      expect([refusal.status, await refusal.text()]).toEqual([404, expect.stringContaining(`on shard ${owner}/3`)]);
+      expect((await services[1 + owner].post("/control/retrain", pick)).status).toBe(200);
+    }
+    await Promise.all(services.map((service) => service.stop()));
   });
 });
 
