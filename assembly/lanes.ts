@@ -33,5 +33,5 @@ export function size<T, E = f32>(a: T): T {
 
 export function within<T, E = f32>(a: T, low: T, high: T): T {
   if (isVector<T>()) return <T>v128.pmin<E>(v128.pmax<E>(<v128>a, <v128>low), <v128>high);
-  else return min<T>(max<T>(a, low), high);
+  else return a < low ? low : a > high ? high : a;
 }
