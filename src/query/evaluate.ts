@@ -17,6 +17,7 @@ export interface Evaluation {
 
 /** Series that are worked out as they are asked for, and what is known of them beforehand. */
 interface Vector {
+  /** The arrays of one are used again for the next. */
   traces: Iterable<Trace>;
   /** The step numbers that they lie within. */
   first: number;
@@ -34,8 +35,10 @@ interface Extent {
 }
 
 function* sample(extents: readonly Extent[], { start, interval }: Steps, sampler: Sampler): Generator<Trace> {
+  let arrays = emptyTrace({}, 0, 0);
   for (const { line, first, last } of extents) {
-    const trace = emptyTrace(labelsOf(line), first, last - first + 1);
+    if (arrays.values.length !== last - first + 1) arrays = emptyTrace({}, 0, last - first + 1);
+    const trace = { labels: labelsOf(line), first, values: arrays.values, present: arrays.present };
     sampler.open(line, { start: start + first * interval, end: start + last * interval });
     if (fill(trace, sampler, start + first * interval, interval)) yield trace;
   }
@@ -46,10 +49,9 @@ function fill({ values, present }: Trace, sampler: Sampler, start: number, inter
   let found = false;
   for (let i = 0; i < values.length; i++) {
     const value = sampler.valueAt(start + i * interval);
-    if (Number.isNaN(value)) continue;
     values[i] = value;
-    present[i] = 1;
-    found = true;
+    present[i] = Number.isNaN(value) ? 0 : 1;
+    found ||= present[i] === 1;
   }
   return found;
 }
@@ -116,7 +118,7 @@ export async function evaluate(expression: Expression, evaluation: Evaluation): 
   checkSamples(vector.selected, LIMITS.samplesHeld, "hold");
   const traces: Trace[] = [];
   for (const trace of vector.traces) {
-    traces.push(trace);
+    traces.push({ ...trace, values: trace.values.slice(), present: trace.present.slice() });
     if (evaluation.effort.spend(trace.values.length)) await evaluation.effort.rest();
   }
   return traces;

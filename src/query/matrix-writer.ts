@@ -8,19 +8,24 @@ const STAMP_BYTES = 24;
 const VALUE_BYTES = 28;
 const COMMAS = 0x2c2c2c2c;
 
+/**
+ * All writers share one buffer, since touching fresh memory takes as long as the writing itself. So a writer's
+ * output must be taken and copied before anything is awaited.
+ */
+let output = Buffer.alloc(0);
+let outputView = viewOf(output);
+
 export class MatrixWriter {
   /** For each step, the text that closes one point and opens the next. */
   readonly #stamps: DataView;
   readonly #stampLengths: Uint8Array;
   /** The values of one series, each followed by a comma. */
   readonly #digits: Buffer;
-  #out = Buffer.alloc(0);
+  readonly #digitsView: DataView;
+  readonly #kept: number[] = [];
   #length = 0;
 
-  constructor(
-    { start, interval, count }: Steps,
-    private readonly chunkBytes: number,
-  ) {
+  constructor({ start, interval, count }: Steps) {
     const stamps = Buffer.alloc(count * STAMP_BYTES);
     this.#stampLengths = new Uint8Array(count);
     for (let i = 0; i < count; i++) {
@@ -28,6 +33,7 @@ export class MatrixWriter {
     }
     this.#stamps = viewOf(stamps);
     this.#digits = Buffer.alloc((count + 1) * VALUE_BYTES);
+    this.#digitsView = viewOf(this.#digits);
   }
 
   get length(): number {
@@ -36,37 +42,39 @@ export class MatrixWriter {
 
   text(text: string): void {
     this.#reserve(text.length * 3);
-    this.#length += this.#out.write(text, this.#length);
+    this.#length += output.write(text, this.#length);
   }
 
+  /** The trace must have a sample. */
   series(trace: Trace): void {
     this.text(`{"metric":${JSON.stringify(trace.labels)},"values"`);
     this.#reserve(trace.values.length * (STAMP_BYTES + VALUE_BYTES));
     this.#spellValues(trace);
     const start = this.#length;
-    this.#length = this.#interleave(trace, viewOf(this.#out), viewOf(this.#digits), start);
+    this.#length = this.#interleave(trace, outputView, this.#digitsView, start);
     // The first point has none before it to close.
-    this.#out.write(": [", start, "latin1");
+    output.write(": [", start, "latin1");
     this.text('"]]}');
   }
 
-  /** Hands over what was written so far. */
+  /** What was written so far, valid until any writer writes again. */
   take(): Uint8Array<ArrayBuffer> {
-    const chunk = this.#out.subarray(0, this.#length);
-    this.#out = Buffer.alloc(0);
+    const chunk = output.subarray(0, this.#length);
     this.#length = 0;
     return chunk;
   }
 
   /** `JSON.stringify` spells a whole array several times as fast as `String` spells its numbers one by one. */
   #spellValues({ values, present }: Trace): void {
-    const kept: number[] = [];
+    const kept = this.#kept;
+    let count = 0;
     let plain = true;
     for (let i = 0; i < values.length; i++) {
       if (!present[i]) continue;
-      kept.push(values[i]);
+      kept[count++] = values[i];
       plain &&= isPlain(values[i]);
     }
+    kept.length = count;
     const text = plain ? JSON.stringify(kept) : `[${kept.map(formatValue).join(",")}]`;
     this.#digits.write(",", this.#digits.write(text, 0, "latin1") - 1, "latin1");
   }
@@ -100,10 +108,11 @@ export class MatrixWriter {
   }
 
   #reserve(bytes: number): void {
-    if (this.#length + bytes <= this.#out.length) return;
-    const grown = Buffer.allocUnsafe(Math.max(this.chunkBytes, this.#length) + 2 * bytes);
-    this.#out.copy(grown, 0, 0, this.#length);
-    this.#out = grown;
+    if (this.#length + bytes <= output.length) return;
+    const grown = Buffer.alloc(Math.ceil(1.5 * (this.#length + bytes)));
+    grown.set(output.subarray(0, this.#length));
+    output = grown;
+    outputView = viewOf(grown);
   }
 }
 

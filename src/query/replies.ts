@@ -5,7 +5,7 @@ import { formatScalar, formatTime, formatValue } from "./numbers.ts";
 import type { Steps } from "./parameters.ts";
 import type { Trace } from "./trace.ts";
 
-const CHUNK_BYTES = 256 << 10;
+const CHUNK_BYTES = 4 << 20;
 const JSON_TYPE = { "content-type": "application/json" };
 
 export function dataReply(data: unknown, warnings: readonly string[] = []): Response {
@@ -32,16 +32,19 @@ function closing(warnings: readonly string[]): string {
   return `]}${warnings.length > 0 ? `,"warnings":${JSON.stringify(warnings)}` : ""}}`;
 }
 
-/** A long answer is written as the caller takes it, so that it is never held whole. */
+/**
+ * A long answer is written as the caller takes it, so that it is never held whole. A chunk is only valid until the
+ * next await: `Response` copies its bytes, and a stream needs a copy made for it.
+ */
 function chunkedReply(chunks: Iterator<Uint8Array<ArrayBuffer>, Uint8Array<ArrayBuffer>>): Response {
   const head = chunks.next();
   if (head.done) return new Response(head.value, { headers: JSON_TYPE });
   const body = new ReadableStream<Uint8Array>({
-    start: (controller): void => controller.enqueue(head.value),
+    start: (controller): void => controller.enqueue(new Uint8Array(head.value)),
     async pull(controller): Promise<void> {
       await pause();
       const { value, done } = chunks.next();
-      controller.enqueue(value);
+      controller.enqueue(new Uint8Array(value));
       if (done) controller.close();
     },
   });
@@ -62,7 +65,7 @@ function* vectorChunks(traces: readonly Trace[], time: string, warnings: readonl
 }
 
 function* matrixChunks(traces: readonly Trace[], steps: Steps, warnings: readonly string[]): Chunks {
-  const writer = new MatrixWriter(steps, CHUNK_BYTES);
+  const writer = new MatrixWriter(steps);
   writer.text(opening("matrix"));
   for (const [i, trace] of traces.entries()) {
     if (i > 0) writer.text(",");
