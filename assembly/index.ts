@@ -1,5 +1,5 @@
-export * from "./memory";
-export { applyBands, bandKnots, bandLead, fitBands } from "./bands/index";
-export * from "./monitor/index";
 export * from "./auto/index";
+export { applyBands, bandKnots, bandLead, fitBands } from "./bands/index";
+export * from "./memory";
 export * from "./models/index";
+export * from "./monitor/index";

@@ -1,5 +1,5 @@
 // Weighs the members at one lead so that their mix has the least absolute error on past origins.
-import { all, clip, dot, get, minus, most, over, plus, scaled, set, size, times, total } from "./lanes";
+import { all, clip, dot, get, minus, most, over, plus, scaled, set, size, times } from "./lanes";
 import { MAX_MEMBERS } from "./version";
 
 /** Weights start as the members' errors to the power of minus 2 to the power of this. */

@@ -29,7 +29,14 @@ tests:
       - eval_time: 10m
         alertname: DiskFillingUp
         exp_alerts:
-          - exp_labels: { severity: critical, instance: db, mountpoint: /soon, sentinel_bound: expected, sentinel_metric: node_filesystem_avail_ratio }
+          - exp_labels:
+              {
+                severity: critical,
+                instance: db,
+                mountpoint: /soon,
+                sentinel_bound: expected,
+                sentinel_metric: node_filesystem_avail_ratio,
+              }
             exp_annotations: { summary: /soon on db runs out in 2h 50m 0s (node_filesystem_avail_ratio) }
 
   - name: space and inodes of one disk are separate alerts
@@ -43,9 +50,23 @@ tests:
       - eval_time: 10m
         alertname: DiskFillingUp
         exp_alerts:
-          - exp_labels: { severity: critical, instance: db, mountpoint: /, sentinel_bound: expected, sentinel_metric: node_filesystem_avail_ratio }
+          - exp_labels:
+              {
+                severity: critical,
+                instance: db,
+                mountpoint: /,
+                sentinel_bound: expected,
+                sentinel_metric: node_filesystem_avail_ratio,
+              }
             exp_annotations: { summary: / on db runs out now (node_filesystem_avail_ratio) }
-          - exp_labels: { severity: critical, instance: db, mountpoint: /, sentinel_bound: expected, sentinel_metric: node_filesystem_files_free_ratio }
+          - exp_labels:
+              {
+                severity: critical,
+                instance: db,
+                mountpoint: /,
+                sentinel_bound: expected,
+                sentinel_metric: node_filesystem_files_free_ratio,
+              }
             exp_annotations: { summary: / on db runs out in 10m 0s (node_filesystem_files_free_ratio) }
 
   - name: any other threshold warns
@@ -149,5 +170,6 @@ tests:
         alertname: SentinelStoreDamaged
         exp_alerts:
           - exp_labels: { severity: warning }
-            exp_annotations: { summary: Sentinel set damaged data aside and trains those series again; its log says where }
+            exp_annotations:
+              { summary: Sentinel set damaged data aside and trains those series again; its log says where }
       - { eval_time: 65m, alertname: SentinelStoreDamaged }

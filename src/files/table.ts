@@ -79,11 +79,15 @@ function findStart(rows: readonly Row[]): { header: number; first: number } {
   if (first < 0) return { header: 0, first: 1 };
   const above = top.slice(0, first);
   const named = above.findLastIndex((row) => row.cells.some(isTimeName) && filled(row) > 1);
-  const wide = above.findLastIndex((row) => filled(row) >= Math.max(2, filled(top[first])) && !row.cells.some(isSurelyTime));
+  const wide = above.findLastIndex(
+    (row) => filled(row) >= Math.max(2, filled(top[first])) && !row.cells.some(isSurelyTime),
+  );
   const header = named >= 0 ? named : wide;
   // A row of units under the header is passed over. A sample with a bad time or value is not: it must be reported.
   const isFlawed = (row: Row): boolean =>
-    header < 0 ? filled(row) > 1 && isSurelyTime(row.cells[0]) : row.cells.some((cell) => isNumber(cell) || isTime(cell));
+    header < 0
+      ? filled(row) > 1 && isSurelyTime(row.cells[0])
+      : row.cells.some((cell) => isNumber(cell) || isTime(cell));
   return { header, first: top.findIndex((row, i) => i > header && (i === first || isFlawed(row))) };
 }
 

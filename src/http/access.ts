@@ -2,8 +2,8 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Context, MiddlewareHandler } from "hono";
 import type { Settings } from "../config/settings.ts";
+import type { CallerEnv } from "../runtime/caller.ts";
 import { readSecret, type Secret } from "../runtime/secret.ts";
-import type { CallerEnv } from "./caller.ts";
 
 type Tokens = Pick<Settings, "controlToken" | "readToken">;
 

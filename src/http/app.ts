@@ -9,13 +9,13 @@ import { ControlError, type SeriesPick } from "../pipeline/pick.ts";
 import type { Status, StatusRequest, Versions } from "../pipeline/status.ts";
 import type { PipelineView } from "../pipeline/views.ts";
 import { queryRoutes } from "../query/routes.ts";
+import type { CallerEnv } from "../runtime/caller.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { InputError, messageOf } from "../runtime/errors.ts";
 import type { Log } from "../runtime/log.ts";
 import { VERSION } from "../runtime/version.ts";
 import { webRoutes } from "../web/routes.ts";
 import { changeAccess, isLoopback, readAccess } from "./access.ts";
-import type { CallerEnv } from "./caller.ts";
 import { controlRequest } from "./control-request.ts";
 
 /** What the routes need of the service. */

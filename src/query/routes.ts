@@ -1,9 +1,9 @@
 /** Prometheus's HTTP API over the timeline. These routes are also the allow-list of what can be forwarded. */
 import { type Context, Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
-import type { CallerEnv } from "../http/caller.ts";
 import type { Upstream } from "../ingest/upstream.ts";
 import type { PipelineView } from "../pipeline/views.ts";
+import type { CallerEnv } from "../runtime/caller.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { ApiError } from "./api-error.ts";
 import type { Call } from "./call.ts";

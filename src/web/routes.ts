@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { Hono } from "hono";
-import type { CallerEnv } from "../http/caller.ts";
 import type { PipelineView } from "../pipeline/views.ts";
+import type { CallerEnv } from "../runtime/caller.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { InputError } from "../runtime/errors.ts";
 import { labelText, sortLabels } from "../series/labels.ts";
