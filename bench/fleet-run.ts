@@ -35,7 +35,8 @@ const settings = resolveSettings({
   emitter_port: 0,
   artifact_store: dir,
   scrape_timeout: 120,
-  watches: [{ ...FLEET_WATCH, ...watch }],
+  // A stride must not look like an outage.
+  watches: [{ ...FLEET_WATCH, stale_after: "15m", ...watch }],
 });
 let metricsBytes = 0;
 

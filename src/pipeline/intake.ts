@@ -56,17 +56,25 @@ export class Intake implements SampleSink {
 
   /** `elapsed` is added to the absence of each series that the reply did not have. */
   commit(elapsed: number): void {
-    for (const { series, index, value } of this.#corrections) series.ring.set(index, value);
+    for (const { series, index, value } of this.#corrections) {
+      if (index <= series.predictorIndex) {
+        if (Number.isNaN(series.ring.get(index))) series.dropPredictor();
+        else series.corrected = true;
+      }
+      series.ring.set(index, value);
+    }
     for (const series of this.added) this.roster.name(series);
     for (const series of this.roster.list) {
       series.absentSeconds = series.readSeen ? 0 : series.absentSeconds + elapsed;
       const { readFirst, readLast } = series;
       if (readFirst !== NEVER) {
+        const known = series.lastIndex === NEVER ? NEVER : this.grid.readThrough;
         const afresh = readFirst - series.lastIndex > this.grid.settings.lookbackSteps;
         series.firstIndex = afresh ? readFirst : Math.min(series.firstIndex, readFirst);
         series.lastIndex = Math.max(series.lastIndex, readLast);
         series.wasNegative ||= series.readNegative;
-        if (readFirst <= series.predictorIndex) series.dropPredictor();
+        // It has coasted over steps that have now come in.
+        if (series.predictorIndex > known) series.dropPredictor();
       }
       forgetRead(series);
     }

@@ -64,7 +64,9 @@ export class Lifecycle {
     if (now < this.#nextCron) return;
     this.#scheduleCron(now);
     for (const series of list) {
-      if (series.active && !series.held && !series.stale) this.request(series, { trigger: "cron", policy: "retrain" });
+      if (!series.active || series.held) continue;
+      if (series.stale) series.missedCron = true;
+      else this.request(series, { trigger: "cron", policy: "retrain" });
     }
   }
 
@@ -100,6 +102,7 @@ export class Lifecycle {
   /** Whether the candidate replaces the active version. Either way the drift window starts again. */
   accepts({ series, span }: Attempt, { mae, activeMae }: Trained): boolean {
     series.trainedSpan = span;
+    series.missedCron = false;
     series.trainingFault = undefined;
     series.drift.restart();
     return !(mae > CLEARLY_WORSE * activeMae + errorFloor(series.ring.get(series.lastIndex)));
@@ -115,7 +118,8 @@ export class Lifecycle {
     const policy = series.drift.judge(drift, Math.max(active.mae, errorFloor(series.ring.get(series.lastIndex))));
     if (policy) return { trigger: "drift", policy };
     const grown = span >= GROWTH * trainedSpan || (span >= lookbackSteps && trainedSpan < 0.9 * lookbackSteps);
-    return grown ? { trigger: "growth", policy: "retrain" } : undefined;
+    if (grown) return { trigger: "growth", policy: "retrain" };
+    return series.missedCron ? { trigger: "cron", policy: "retrain" } : undefined;
   }
 
   #scheduleCron(now: number): void {

@@ -24,6 +24,9 @@ export function windowOf({ settings }: Grid): Window {
   return { stepSeconds: settings.stepSeconds, lookbackSteps: settings.lookbackSteps, exclude: settings.exclude };
 }
 
+/** Where samples keep being corrected, rebuilds are spaced out to replay no more than this, whatever the lookback. */
+const REBUILT_SAMPLES_A_STEP = 500;
+
 /** Each series keeps its running state on this thread, so a step is one update. */
 class ResidentPredictors implements Predictors {
   readonly #raw: Float64Array;
@@ -56,12 +59,16 @@ class ResidentPredictors implements Predictors {
   #bringTo(series: Series, origin: number): Float64Array | undefined {
     const { predictor, predictorIndex, ring } = series;
     series.predictorIndex = origin;
-    if (predictor && predictorIndex <= origin && origin - predictorIndex < this.window.lookbackSteps) {
+    const { lookbackSteps } = this.window;
+    const outdated = series.corrected && (origin - series.correctedAt) * REBUILT_SAMPLES_A_STEP >= lookbackSteps;
+    if (predictor && !outdated && predictorIndex <= origin && origin - predictorIndex < lookbackSteps) {
       for (let index = predictorIndex + 1; index <= origin; index++) {
         predictor.update(isExcluded(this.window, index) ? Number.NaN : ring.get(index));
       }
       return undefined;
     }
+    if (series.corrected) series.correctedAt = origin;
+    series.corrected = false;
     series.dropPredictor();
     const history = readHistory(ring, this.window, origin, 1);
     const { length } = history.values;

@@ -61,6 +61,8 @@ export class Series implements SeriesView {
   trainedSpan = 0;
   wanted: TrainingRequest | undefined = undefined;
   training = false;
+  /** The schedule fired while it was stale. */
+  missedCron = false;
   /** Rises with each rollback, so that a training begun before it is dropped. */
   epoch = 0;
   readonly drift = new Drift();
@@ -70,6 +72,9 @@ export class Series implements SeriesView {
   /** Running state, and the last index that it took in. */
   predictor: Predictor | undefined = undefined;
   predictorIndex = NEVER;
+  /** A sample that it took in has changed since, and the index at which that last made it be rebuilt. */
+  corrected = false;
+  correctedAt = NEVER;
   monitor: Monitor | undefined = undefined;
   scoredThrough = NEVER;
 
@@ -179,6 +184,7 @@ export class Series implements SeriesView {
   activate(version: Version): void {
     this.active = version;
     this.trainedSpan = version.span;
+    this.missedCron = false;
     this.trainingFault = undefined;
     this.forecastFault = undefined;
     this.drift.restart();

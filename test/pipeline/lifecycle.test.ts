@@ -69,6 +69,14 @@ test("the cron retrains, in the watch's time zone", async () => {
   });
 });
 
+test("a series that is stale at the cron's time is retrained once when it returns", async () => {
+  const away = (time) => time > START + 600 && time < START + 2 * HOUR;
+  const sim = await simulate({ ...WATCH, cron: "0 1 * * *" }, [{ value: (time) => (away(time) ? undefined : 7) }]);
+  await sim.run(4 * HOUR);
+  expect(causes(sim)).toEqual(["cold_start retrain", "cron retrain"]);
+  expect(sim.trainings[1].at).toBeGreaterThanOrEqual(START + 2 * HOUR);
+});
+
 test.each([
   ["skips", "2026-03-28T12:00:00Z"],
   ["repeats", "2026-10-24T12:00:00Z"],

@@ -5,6 +5,7 @@ import { noise, START, simulate } from "../support/simulation.ts";
 
 const HOUR = 3600;
 const WATCH = { metric: "m", model: "holt", lookback: "2h", query_delay: "0s" };
+const NO_DRIFT = { drift_finetune_threshold: 5, drift_retrain_threshold: 9 };
 const seven = [{ value: () => 7 }];
 const spans = (sim) => sim.requests.map(({ from, to }) => to - from + 1);
 
@@ -25,6 +26,19 @@ describe("queries", () => {
     const samples = new Float64Array(6);
     sim.first().readSamples(START / 5 - 4, samples);
     expect([...samples]).toEqual([100, 150, 150, 150, 150, 150]);
+  });
+
+  test("samples that are always corrected reach the model, without a replay of the lookback at each step", async () => {
+    const watch = { ...WATCH, granularity: "10s", horizon: "10s", lookback: "50000s", ...NO_DRIFT };
+    const sim = await simulate(watch, [{ value: () => 100 }]);
+    sim.series = [{ value: (time) => (time < sim.clock.seconds ? 100 : 99) }];
+    const predictors = new Set();
+    for (let step = 0; step < 30; step++) {
+      await sim.run(10);
+      predictors.add(sim.first().predictor);
+    }
+    expect(sim.trainings).toHaveLength(1);
+    expect(predictors.size).toBe(4);
   });
 
   test("watches with one query and grid share it", async () => {
