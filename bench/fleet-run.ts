@@ -2,7 +2,6 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { resolveSettings } from "../src/config/resolve.ts";
-import { gzipParts } from "../src/metrics/piece.ts";
 import { SimulatedClock } from "../src/runtime/clock.ts";
 import { Service } from "../src/service/service.ts";
 import { tempDir } from "../test/support/processes.ts";
@@ -46,9 +45,9 @@ async function step(service: Service, seconds: number): Promise<number> {
   clock.seconds += seconds;
   await service.pipeline.settle();
   service.pipeline.flush();
-  const pieces = await service.metrics();
-  await gzipParts(pieces);
-  metricsBytes = pieces.reduce((sum, piece) => sum + piece.bytes.length, 0);
+  // A gzip stream ends with the length of its text.
+  const [end] = (await service.metrics(true)).slice(-1);
+  metricsBytes = Buffer.from(end).readUInt32LE(end.length - 4);
   return (performance.now() - started) / 1000;
 }
 

@@ -3,7 +3,6 @@ import { bodyLimit } from "hono/body-limit";
 import { HTTPException } from "hono/http-exception";
 import type { Settings } from "../config/settings.ts";
 import type { Upstream } from "../ingest/upstream.ts";
-import { gzipParts, type Piece } from "../metrics/piece.ts";
 import type { ControlResult, RollbackRequest } from "../pipeline/control.ts";
 import { ControlError, type SeriesPick } from "../pipeline/pick.ts";
 import type { Status, StatusRequest, Versions } from "../pipeline/status.ts";
@@ -26,7 +25,8 @@ export interface Backend {
   readonly clock: Clock;
   readonly log: Log;
   readonly ready: boolean;
-  metrics(): Promise<Piece[]>;
+  /** The body of `/metrics`, in parts. */
+  metrics(gzip: boolean): Promise<Uint8Array[]>;
   status(request: StatusRequest): Status;
   versions(request: StatusRequest): Versions;
   rollback(request: RollbackRequest): Promise<ControlResult>;
@@ -42,9 +42,8 @@ function acceptsGzip(c: Context): boolean {
 }
 
 async function metrics(c: Context, backend: Backend): Promise<Response> {
-  const pieces = await backend.metrics();
   const gzip = acceptsGzip(c);
-  const parts = gzip ? await gzipParts(pieces) : pieces.map((piece) => piece.bytes);
+  const parts = await backend.metrics(gzip);
   const headers = new Headers({ "content-type": "text/plain; version=0.0.4; charset=utf-8", vary: "accept-encoding" });
   if (gzip) headers.set("content-encoding", "gzip");
   const next = parts.values();

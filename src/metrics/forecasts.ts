@@ -6,6 +6,13 @@ import { Piece } from "./piece.ts";
 /** Series are rendered and cached in blocks of about this many lines. */
 const BLOCK_LINES = 2000;
 
+export interface Scrape {
+  emitBounds: boolean;
+  /** Unix seconds. */
+  now: number;
+  gzip: boolean;
+}
+
 interface Block {
   series: readonly SeriesView[];
   /** The highest revision among its series. */
@@ -20,15 +27,14 @@ interface Block {
 function isCurrent(
   block: Block | undefined,
   series: readonly SeriesView[],
-  emitBounds: boolean,
-  now: number,
+  { emitBounds, now }: Scrape,
 ): block is Block {
   if (block?.series.length !== series.length || block.emitBounds !== emitBounds) return false;
   if (block.countingAt !== undefined && block.countingAt !== Math.floor(now)) return false;
   return series.every((one, i) => one === block.series[i] && one.revision <= block.revision);
 }
 
-function render({ settings }: WatchView, series: readonly SeriesView[], emitBounds: boolean, now: number): Block {
+function render({ settings }: WatchView, series: readonly SeriesView[], { emitBounds, now, gzip }: Scrape): Block {
   const ready = series.filter((one) => one.ready);
   const horizon = `sentinel_horizon="${settings.horizon}"`;
   const pieces = FAMILIES.map((family): Piece | undefined => {
@@ -37,7 +43,7 @@ function render({ settings }: WatchView, series: readonly SeriesView[], emitBoun
     let text = "";
     for (const one of ready)
       text += family.lines(`${name}${one.labelText}${one.labelText && ","}${horizon}`, one, settings, now);
-    return new Piece(text);
+    return new Piece(text, gzip);
   });
   const counting = ready.some((one) => Number.isFinite(one.earliestCrossing));
   const revision = Math.max(...series.map((one) => one.revision));
@@ -50,12 +56,12 @@ export class ForecastExposition {
 
   constructor(private readonly pipeline: PipelineView) {}
 
-  async pieces(emitBounds: boolean, now: number): Promise<Piece[]> {
+  async pieces(scrape: Scrape): Promise<Piece[]> {
     const pieces: Piece[] = [];
     // The format wants each metric's lines together, and watches may share a name.
     for (const [name, watches] of Map.groupBy(this.pipeline.watches, (watch) => watch.settings.name)) {
       const blocks: Block[][] = [];
-      for (const watch of watches) blocks.push(await this.#blocksOf(watch, emitBounds, now));
+      for (const watch of watches) blocks.push(await this.#blocksOf(watch, scrape));
       FAMILIES.forEach(({ suffix, help }, family): void => {
         const lines = blocks.flat().flatMap((block) => block.pieces[family] ?? []);
         if (lines.length > 0)
@@ -66,16 +72,16 @@ export class ForecastExposition {
     return pieces;
   }
 
-  async #blocksOf(watch: WatchView, emitBounds: boolean, now: number): Promise<Block[]> {
+  async #blocksOf(watch: WatchView, scrape: Scrape): Promise<Block[]> {
     const cached = this.#blocks.get(watch) ?? [];
     this.#blocks.set(watch, cached);
     const blocks: Block[] = [];
     const all = watch.series;
-    const size = Math.ceil(BLOCK_LINES / emittedPerSeries(watch.settings, emitBounds));
+    const size = Math.ceil(BLOCK_LINES / emittedPerSeries(watch.settings, scrape.emitBounds));
     for (let at = 0; at * size < all.length; at++) {
       const series = all.slice(at * size, (at + 1) * size);
       const old = cached[at];
-      cached[at] = isCurrent(old, series, emitBounds, now) ? old : render(watch, series, emitBounds, now);
+      cached[at] = isCurrent(old, series, scrape) ? old : render(watch, series, scrape);
       blocks.push(cached[at]);
       if (cached[at] !== old) await pause();
     }

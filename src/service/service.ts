@@ -6,7 +6,7 @@ import { checkShardBy } from "../ingest/shard-query.ts";
 import type { Upstream } from "../ingest/upstream.ts";
 import { ForecastExposition } from "../metrics/forecasts.ts";
 import { Health } from "../metrics/health.ts";
-import { Piece } from "../metrics/piece.ts";
+import { bodyParts, Piece } from "../metrics/piece.ts";
 import { type ControlResult, type RollbackRequest, resume, retrain, rollback } from "../pipeline/control.ts";
 import type { SeriesPick } from "../pipeline/pick.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
@@ -117,14 +117,13 @@ export class Service implements Backend {
     return this.#ready;
   }
 
-  async metrics(): Promise<Piece[]> {
+  async metrics(gzip: boolean): Promise<Uint8Array[]> {
     const { pipeline } = this;
-    const forecasts = await this.#forecasts.pieces(this.settings.emitConfidenceBounds, this.clock.now());
+    const emitBounds = this.settings.emitConfidenceBounds;
+    const forecasts = await this.#forecasts.pieces({ emitBounds, now: this.clock.now(), gzip });
     const embedded = this.#firstRun?.embedded !== undefined;
-    return [
-      ...forecasts,
-      new Piece(await this.#health.text({ pipeline, embedded, reloadSucceeded: !this.#reloadFailure })),
-    ];
+    const health = await this.#health.text({ pipeline, embedded, reloadSucceeded: !this.#reloadFailure });
+    return bodyParts([...forecasts, new Piece(health)], gzip);
   }
 
   status(request: StatusRequest): Status {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { gunzipSync } from "node:zlib";
 import { ForecastExposition } from "../../src/metrics/forecasts.ts";
-import { gzipParts } from "../../src/metrics/piece.ts";
+import { bodyParts } from "../../src/metrics/piece.ts";
 import { noise, START, simulate } from "../support/simulation.ts";
 
 const HOUR = 3600;
@@ -120,11 +120,11 @@ test("only changed blocks are rendered again, and their gzip joins into one memb
     Array.from({ length: 300 }, (_, i) => ({ labels: { i: `${i}` }, value: () => i })),
   );
   const exposition = new ForecastExposition(sim.pipeline);
-  const before = await exposition.pieces(false, START);
+  const before = await exposition.pieces({ emitBounds: false, now: START, gzip: false });
   sim.first().withdraw();
-  const after = await exposition.pieces(false, START);
+  const after = await exposition.pieces({ emitBounds: false, now: START, gzip: false });
   expect(after.filter((piece) => before.includes(piece))).toHaveLength(4);
   const text = Buffer.concat(after.map(({ bytes }) => bytes));
   expect(text.toString()).not.toContain('i="0"');
-  expect(gunzipSync(Buffer.concat(await gzipParts(after)))).toEqual(text);
+  expect(gunzipSync(Buffer.concat(await bodyParts(after, true)))).toEqual(text);
 });

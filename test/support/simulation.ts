@@ -57,7 +57,9 @@ export async function simulate(watches, series, { dir, start = START, runner, ma
   const pipeline = new Pipeline({ clock, log, store, runner, events, sourceFor: () => source });
   const exposition = new ForecastExposition(pipeline);
   const text = async () =>
-    Buffer.concat((await exposition.pieces(true, clock.seconds)).map((piece) => piece.bytes)).toString();
+    Buffer.concat(
+      (await exposition.pieces({ emitBounds: true, now: clock.seconds, gzip: false })).map((piece) => piece.bytes),
+    ).toString();
   Object.assign(sim, {
     pipeline,
     store,
