@@ -1,46 +1,36 @@
 /** The forecast metrics of `/metrics`, and the lines that one series adds to each. */
 import type { WatchSettings } from "../config/settings.ts";
-import { versionName } from "../pipeline/status.ts";
 import type { Part, SeriesView } from "../pipeline/views.ts";
 
 export interface Family {
   /** Follows the watch's name. */
   suffix: string;
   help: string;
-  lineCount(watch: WatchSettings, emitBounds: boolean): number;
-  /** `head` is the metric name and the labels up to `sentinel_horizon`, with the brace still open. */
-  lines(head: string, series: SeriesView, watch: WatchSettings, now: number): string;
-}
-
-function spell(value: number): string {
-  return value === Number.POSITIVE_INFINITY ? "+Inf" : String(value);
+  versioned: boolean;
+  /** For each line of a series, the labels that it adds, with a leading comma. */
+  lines(watch: WatchSettings, emitBounds: boolean): string[];
+  /** Finite, or positive infinity. */
+  value(series: SeriesView, line: number, watch: WatchSettings, now: number): number;
 }
 
 function steps(suffix: string, help: string, part: Part): Family {
   return {
     suffix,
     help,
-    lineCount: (watch, emitBounds): number => (part === 0 || emitBounds ? watch.emitSteps.length : 0),
-    lines(head, { forecast, active }, { emitSteps, horizonSteps, versionLabel }): string {
-      const start = `${head}${versionLabel && active ? `,sentinel_version="${versionName(active.version)}"` : ""},sentinel_step="`;
-      let text = "";
-      for (const lead of emitSteps) text += `${start}${lead}"} ${forecast[part * horizonSteps + lead - 1]}\n`;
-      return text;
-    },
+    versioned: true,
+    lines: ({ emitSteps }, emitBounds): string[] =>
+      part === 0 || emitBounds ? emitSteps.map((lead) => `,sentinel_step="${lead}"`) : [],
+    value: ({ forecast }, line, { emitSteps, horizonSteps }): number =>
+      forecast[part * horizonSteps + emitSteps[line] - 1],
   };
 }
 
-function single(suffix: string, help: string, value: (series: SeriesView, watch: WatchSettings) => number): Family {
-  return {
-    suffix,
-    help,
-    lineCount: (): number => 1,
-    lines: (head, series, watch): string => `${head}} ${spell(value(series, watch))}\n`,
-  };
+function single(suffix: string, help: string, value: Family["value"]): Family {
+  return { suffix, help, versioned: false, lines: (): string[] => [""], value };
 }
 
-function extreme(pick: (a: number, b: number) => number): (series: SeriesView, watch: WatchSettings) => number {
-  return ({ forecast }, { horizonSteps }): number => {
+function extreme(pick: (a: number, b: number) => number): Family["value"] {
+  return ({ forecast }, _, { horizonSteps }): number => {
     let found = forecast[0];
     for (let i = 1; i < horizonSteps; i++) found = pick(found, forecast[i]);
     return found;
@@ -57,18 +47,17 @@ export const FAMILIES: readonly Family[] = [
   {
     suffix: "_sentinel_time_to_threshold_seconds",
     help: "Time until the threshold is reached: 0 if it has been, +Inf if not within the horizon.",
-    lineCount: (watch): number => (watch.threshold ? 2 : 0),
-    lines(head, { expectedCrossing, earliestCrossing }, _, now): string {
+    versioned: false,
+    lines: ({ threshold }): string[] => (threshold ? [',sentinel_bound="expected"', ',sentinel_bound="earliest"'] : []),
+    value({ expectedCrossing, earliestCrossing }, line, _, now): number {
+      const at = line === 0 ? expectedCrossing : earliestCrossing;
       // 0 is kept for a threshold that a sample has reached.
-      const left = (at: number): string =>
-        at === Number.NEGATIVE_INFINITY ? "0" : spell(Math.max(1, Math.round(at - now)));
-      const line = (bound: string, at: number): string => `${head},sentinel_bound="${bound}"} ${left(at)}\n`;
-      return line("expected", expectedCrossing) + line("earliest", earliestCrossing);
+      return at === Number.NEGATIVE_INFINITY ? 0 : Math.max(1, Math.round(at - now));
     },
   },
 ];
 
 /** How many series Prometheus gains for each one watched. */
 export function emittedPerSeries(watch: WatchSettings, emitBounds: boolean): number {
-  return FAMILIES.reduce((sum, family) => sum + family.lineCount(watch, emitBounds), 0);
+  return FAMILIES.reduce((sum, family) => sum + family.lines(watch, emitBounds).length, 0);
 }

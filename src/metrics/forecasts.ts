@@ -1,6 +1,7 @@
 import type { PipelineView, SeriesView, WatchView } from "../pipeline/views.ts";
 import { pause } from "../runtime/pace.ts";
 import { emittedPerSeries, FAMILIES } from "./families.ts";
+import { writeLines } from "./lines.ts";
 import { Piece } from "./piece.ts";
 
 /** Series are rendered and cached in blocks of about this many lines. */
@@ -36,14 +37,10 @@ function isCurrent(
 
 function render({ settings }: WatchView, series: readonly SeriesView[], { emitBounds, now, gzip }: Scrape): Block {
   const ready = series.filter((one) => one.ready);
-  const horizon = `sentinel_horizon="${settings.horizon}"`;
   const pieces = FAMILIES.map((family): Piece | undefined => {
-    if (ready.length === 0 || family.lineCount(settings, emitBounds) === 0) return undefined;
-    const name = `${settings.name}${family.suffix}{`;
-    let text = "";
-    for (const one of ready)
-      text += family.lines(`${name}${one.labelText}${one.labelText && ","}${horizon}`, one, settings, now);
-    return new Piece(text, gzip);
+    const endings = family.lines(settings, emitBounds);
+    if (ready.length === 0 || endings.length === 0) return undefined;
+    return new Piece(writeLines(family, endings, ready, settings, now), gzip);
   });
   const counting = ready.some((one) => Number.isFinite(one.earliestCrossing));
   const revision = Math.max(...series.map((one) => one.revision));

@@ -51,8 +51,9 @@ export class Piece {
   #bytes?: Uint8Array;
   #packed?: Packed;
 
-  constructor(text: string, gzip = false) {
-    const bytes = Buffer.from(text);
+  /** It keeps no hold on `text`. */
+  constructor(text: string | Uint8Array, gzip = false) {
+    const bytes = gzip && typeof text !== "string" ? text : Buffer.from(text);
     this.length = bytes.length;
     if (gzip) this.#packed = pack(bytes);
     else this.#bytes = bytes;
