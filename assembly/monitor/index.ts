@@ -1,5 +1,6 @@
 // One series' watcher: it scores each sample for anomaly and corrects the bands from live misses.
 // A block holds a Monitor, then the state of the correction, then that of the detector.
+import { offsetAt } from "../calendar";
 import { DETECTOR_BYTES, resetDetector, scoreSample } from "./anomaly";
 import { CORRECTION_BYTES, correctBands, noteClaims, resetCorrection, settleClaims } from "./correction";
 
@@ -7,12 +8,14 @@ import { CORRECTION_BYTES, correctBands, noteClaims, resetCorrection, settleClai
 class Monitor {
   /** What the next sample should be: its forecast, or failing that the sample before. NaN at first. */
   expected: f64 = 0;
+  /** The grid index of the last sample. */
+  index: f64 = 0;
   /** The share of samples that each side of the band may miss. */
   tail: f64 = 0;
   stepSeconds: f64 = 0;
   horizon: i32 = 0;
 }
-const CORRECTION: usize = 32;
+const CORRECTION: usize = 40;
 const DETECTOR: usize = CORRECTION + CORRECTION_BYTES;
 
 /** The caller releases the block. */
@@ -20,38 +23,46 @@ export function monitorCreate(stepSeconds: f64, horizon: i32, confidence: f64): 
   const block = heap.alloc(DETECTOR + DETECTOR_BYTES);
   const monitor = changetype<Monitor>(block);
   monitor.expected = NaN;
+  monitor.index = -Infinity;
   monitor.tail = (1 - confidence) / 2;
   monitor.stepSeconds = stepSeconds;
   monitor.horizon = horizon;
   resetCorrection(block + CORRECTION);
-  resetDetector(block + DETECTOR);
+  resetDetector(block + DETECTOR, stepSeconds);
   return block;
 }
 
-function score(block: usize, actual: f64): f64 {
+function score(block: usize, index: f64, actual: f64, calendar: usize): f64 {
   const monitor = changetype<Monitor>(block);
   const expected = monitor.expected;
+  const steps = index - monitor.index;
   monitor.expected = actual;
-  return isFinite(expected) ? scoreSample(block + DETECTOR, actual, expected) : 0;
+  monitor.index = index;
+  if (!isFinite(expected)) return 0;
+  // A forecast across a gap is allowed the larger error of a random walk.
+  const error = steps > 1 && isFinite(steps) ? (actual - expected) / sqrt(steps) : actual - expected;
+  const seconds = index * monitor.stepSeconds + offsetAt(calendar, index);
+  const hours = <f32>(seconds - 86400 * floor(seconds / 86400)) / 3600;
+  return scoreSample(block + DETECTOR, actual, error, hours);
 }
 
-/** `values` and `fitted` are `count` f64 each, with NaN for what is missing. */
-export function monitorPrime(block: usize, values: usize, fitted: usize, count: i32): void {
+/** `values` and `fitted` are `count` f64 each, with NaN for what is missing, and end at the grid index `end`. */
+export function monitorPrime(block: usize, values: usize, fitted: usize, count: i32, end: f64, calendar: usize): void {
   const monitor = changetype<Monitor>(block);
   monitor.expected = NaN;
-  resetDetector(block + DETECTOR);
+  resetDetector(block + DETECTOR, monitor.stepSeconds);
   for (let i = 0; i < count; i++) {
     const actual = load<f64>(values + (i << 3));
     if (!isFinite(actual)) continue;
     const forecast = load<f64>(fitted + (i << 3));
     if (isFinite(forecast)) monitor.expected = forecast;
-    score(block, actual);
+    score(block, end - <f64>(count - 1 - i), actual, calendar);
   }
 }
 
-export function monitorObserve(block: usize, index: f64, actual: f64): f64 {
+export function monitorObserve(block: usize, index: f64, actual: f64, calendar: usize): f64 {
   settleClaims(block + CORRECTION, index, actual, changetype<Monitor>(block).tail);
-  return score(block, actual);
+  return score(block, index, actual, calendar);
 }
 
 export function monitorCorrect(block: usize, forecast: usize): void {

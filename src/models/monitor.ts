@@ -1,16 +1,27 @@
+import { Calendar } from "./calendar.ts";
 import type { History, ModelSetup } from "./model.ts";
 import { scratch } from "./scratch.ts";
 import { wasm } from "./wasm.ts";
 
 interface MonitorKernels {
   monitorCreate(stepSeconds: number, horizon: number, confidence: number): number;
-  monitorPrime(block: number, values: number, fitted: number, count: number): void;
-  monitorObserve(block: number, index: number, actual: number): number;
+  monitorPrime(block: number, values: number, fitted: number, count: number, end: number, calendar: number): void;
+  monitorObserve(block: number, index: number, actual: number, calendar: number): number;
   monitorCorrect(block: number, forecast: number): void;
   monitorExpect(block: number, origin: number, forecast: number): void;
 }
 
 const kernels = (): MonitorKernels => wasm().kernels<MonitorKernels>();
+
+/** One for each zone and step in use, shared by all series. */
+const calendars = new Map<string, Calendar>();
+
+function calendarOf({ timezone, stepSeconds }: ModelSetup): Calendar {
+  const key = `${stepSeconds} ${timezone}`;
+  const calendar = calendars.get(key) ?? new Calendar(timezone, stepSeconds);
+  calendars.set(key, calendar);
+  return calendar;
+}
 
 /** Copies `values` to the start of the scratch block, which then has room for `length` numbers. */
 function stage(values: Float64Array, length: number = values.length): number {
@@ -25,22 +36,25 @@ function stage(values: Float64Array, length: number = values.length): number {
  */
 export class Monitor {
   readonly #block: number;
+  readonly #calendar: Calendar;
 
   constructor(setup: ModelSetup) {
     this.#block = kernels().monitorCreate(setup.stepSeconds, setup.horizonSteps, setup.confidence) >>> 0;
+    this.#calendar = calendarOf(setup);
   }
 
-  /** At cold start or restart, learns the scale of past errors. `fitted` holds one-step forecasts, NaN where none. */
+  /** At cold start or restart, learns what is usual for the series. `fitted` holds one-step forecasts, NaN where none. */
   prime(history: History, fitted: Float64Array): void {
     const count = history.values.length;
+    const calendar = this.#calendar.table(history.end - count, history.end);
     const values = stage(history.values, count + fitted.length);
     wasm().doubles.set(fitted, values / 8 + count);
-    kernels().monitorPrime(this.#block, values, values + 8 * count, count);
+    kernels().monitorPrime(this.#block, values, values + 8 * count, count, history.end, calendar);
   }
 
   /** Takes a finite sample, in rising index order. Returns its score: finite, 0 as expected, above 1 worth a look. */
   observe(index: number, actual: number): number {
-    return kernels().monitorObserve(this.#block, index, actual);
+    return kernels().monitorObserve(this.#block, index, actual, this.#calendar.table(index, index));
   }
 
   /** Widens or narrows the bounds of a raw forecast in place. Neutral until live errors come in. Changes no state. */
