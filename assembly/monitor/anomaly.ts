@@ -132,13 +132,15 @@ function endBlock(detector: Detector): void {
   detector.unusual = flushed(detector.unusual);
   const fade: f32 = 1 - detector.fadeRate * <f32>detector.left;
   const share = min<f32>(max(RECORD_SHARE, TRUSTED_SAMPLES / count), 1);
+  // What its hour excuses must not blunt the other hours.
+  const discount = detector.day.discount;
   // A long incident leaves one record, as a short one does.
   const shift = detector.gauge(Measure.Shift);
   const lasts = shift.lasts && abs(detector.shift) > shift.usual;
   for (let measure = 0; measure < Measure.Count; measure++) {
     const gauge = detector.gauge(measure);
     if (measure === Measure.Bias || measure >= Measure.Shift) gauge.recordEpisode(fade, share);
-    else gauge.record(lasts && gauge.peak > gauge.usual ? 0 : gauge.peak, fade, share);
+    else gauge.record(lasts && gauge.peak > gauge.usual ? 0 : discount * gauge.peak, fade, share);
   }
 
   const youth: f32 = 1 + YOUTH / max<f32>(1, count * detector.daysPerStep);
@@ -166,21 +168,21 @@ function endBlock(detector: Detector): void {
 }
 
 /**
- * A model may be thrown by a spike for some steps. So for two blocks after a jump, a sample is also compared with
- * what was expected before it, and the smaller error counts.
+ * A model may be thrown by a spike for some steps. So after a jump, a sample is also compared with what was expected
+ * before it, and the smaller error counts. That holds for two blocks, not counting the steps at which it is needed.
  */
 function fairError(detector: Detector, actual: f64, error: f64): f32 {
   const miss = bounded(error);
   const limit = detector.gauge(Measure.Error).limit;
   if (detector.shaken === 0) {
     if (abs(miss) <= limit) return miss;
-    detector.calm = actual - <f64>miss;
+    detector.calm = actual - error;
     detector.shaken = 2 * detector.blockSteps;
     detector.away = abs(miss);
     return miss;
   }
-  detector.shaken--;
   const distance = bounded(actual - detector.calm);
+  if (abs(miss) <= limit || abs(distance) > limit) detector.shaken--;
   if (detector.away > 0 && abs(distance) < greater(0.5 * limit, 0.1 * detector.away)) {
     // The excursion is over, and would linger in the recent means.
     detector.bias = detector.shift = detector.unusual = 0;
@@ -231,15 +233,17 @@ function scoreTimeOfDay(detector: Detector, actual: f64, hours: f32): f32 {
 }
 
 /**
- * `actual` is finite and `error` is not NaN. `hours` is the local time of day, from 0 to below 24.
- * Gives a score from 0 to HIGHEST_SCORE.
+ * `actual` is finite and `error` is not NaN. `steps` have passed since the last sample, at least 1. `hours` is the
+ * local time of day, from 0 to below 24. Gives a score from 0 to HIGHEST_SCORE.
  */
-export function scoreSample(state: usize, actual: f64, error: f64, hours: f32): f64 {
+export function scoreSample(state: usize, actual: f64, error: f64, steps: f32, hours: f32): f64 {
   const detector = changetype<Detector>(state);
   if (detector.count++ === 0) detector.baseline = detector.day.level = actual;
   const share: f32 = 1 / <f32>detector.count;
   const rate = greater(detector.typicalRate, share);
-  let score = scoreError(detector, fairError(detector, actual, error), rate);
+  const miss = fairError(detector, actual, error);
+  // A forecast across a gap is allowed the larger error of a random walk.
+  let score = scoreError(detector, steps > 1 ? miss / sqrt(steps) : miss, rate);
   score = greater(score, scoreLevel(detector, actual, rate, share));
   score = greater(score, scoreTimeOfDay(detector, actual, hours));
   // An alarm starts its block afresh, so that a short incident leaves one record and not two.

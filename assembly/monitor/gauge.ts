@@ -2,7 +2,7 @@
 // so that a sample costs a few comparisons.
 import { flushed, greater, lesser } from "./singles";
 
-/** A sample adds at most this share of the limit to the typical size. */
+/** A sample adds at most this share of the usual limit to the typical size. */
 const TYPICAL_CAP: f32 = 0.5;
 /** An episode is over once a block peaks below this share of its height. */
 const EPISODE_END: f32 = 0.8;
@@ -35,7 +35,7 @@ export class Gauge {
   @inline
   read(measure: f32, rate: f32): f32 {
     const size = abs(measure);
-    const cap = TYPICAL_CAP * this.limit;
+    const cap = TYPICAL_CAP * this.usual;
     this.typical += rate * (lesser(size, cap) - this.typical);
     this.peak = greater(measure, this.peak);
     return measure / this.limit;
@@ -57,7 +57,8 @@ export class Gauge {
   revise(margin: f32, multiple: f32, least: f32): void {
     const lasting = min(this.peak, this.previous);
     const held = this.limit > this.usual;
-    const habit: f32 = held || this.lasts ? max(HABIT_ROOM * lasting, held ? HABIT_FADE * this.limit : 0) : 0;
+    const faded: f32 = held ? min(HABIT_FADE * this.limit, 2 * max(this.peak, this.previous)) : 0;
+    const habit: f32 = held || this.lasts ? max(HABIT_ROOM * lasting, faded) : 0;
     const second = min(this.second, RANK_CAP * this.third);
     const records: f32 = 0.2 * min(this.first, RANK_CAP * second) + 0.4 * (second + this.third);
     this.usual = max(max(margin * records, multiple * this.typical), least);

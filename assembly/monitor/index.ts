@@ -8,7 +8,7 @@ import { CORRECTION_BYTES, correctBands, noteClaims, resetCorrection, settleClai
 class Monitor {
   /** What the next sample should be: its forecast, or failing that the sample before. NaN at first. */
   expected: f64 = 0;
-  /** The grid index of the last sample. */
+  /** The grid index of the last sample. NaN at first. */
   index: f64 = 0;
   /** The share of samples that each side of the band may miss. */
   tail: f64 = 0;
@@ -23,7 +23,7 @@ export function monitorCreate(stepSeconds: f64, horizon: i32, confidence: f64): 
   const block = heap.alloc(DETECTOR + DETECTOR_BYTES);
   const monitor = changetype<Monitor>(block);
   monitor.expected = NaN;
-  monitor.index = -Infinity;
+  monitor.index = NaN;
   monitor.tail = (1 - confidence) / 2;
   monitor.stepSeconds = stepSeconds;
   monitor.horizon = horizon;
@@ -35,15 +35,13 @@ export function monitorCreate(stepSeconds: f64, horizon: i32, confidence: f64): 
 function score(block: usize, index: f64, actual: f64, calendar: usize): f64 {
   const monitor = changetype<Monitor>(block);
   const expected = monitor.expected;
-  const steps = index - monitor.index;
+  const steps: f32 = index > monitor.index ? <f32>(index - monitor.index) : 1;
   monitor.expected = actual;
   monitor.index = index;
   if (!isFinite(expected)) return 0;
-  // A forecast across a gap is allowed the larger error of a random walk.
-  const error = steps > 1 && isFinite(steps) ? (actual - expected) / sqrt(steps) : actual - expected;
   const seconds = index * monitor.stepSeconds + offsetAt(calendar, index);
   const hours = <f32>(seconds - 86400 * floor(seconds / 86400)) / 3600;
-  return scoreSample(block + DETECTOR, actual, error, hours);
+  return scoreSample(block + DETECTOR, actual, actual - expected, steps, hours);
 }
 
 /** `values` and `fitted` are `count` f64 each, with NaN for what is missing, and end at the grid index `end`. */
