@@ -115,7 +115,7 @@ export function resetDetector(state: usize, stepSeconds: f64): void {
     detector.gauge(measure).limit = Infinity;
     detector.gauge(measure).usual = Infinity;
   }
-  detector.day.start();
+  detector.day.reset();
 }
 
 /** A young detector has short blocks, so that a short history is enough for limits. */
@@ -217,12 +217,12 @@ function scoreLevel(detector: Detector, actual: f64, rate: f32, share: f32): f32
   return greater(single, detector.gauge(Measure.Shift).read(shift, rate));
 }
 
-function scoreTimeOfDay(detector: Detector, actual: f64, hours: f32): f32 {
+function scoreTimeOfDay(detector: Detector, actual: f64, time: f64): f32 {
   const above = detector.gauge(Measure.Above);
   const below = detector.gauge(Measure.Below);
   const day = detector.day;
-  if (<i32>hours !== day.hour) day.enter(<i32>hours, below.usual, above.usual);
-  const unusual = day.distance(actual, hours, 24 * detector.daysPerStep);
+  day.moveTo(time, below.usual, above.usual);
+  const unusual = day.distance(actual, time, 24 * detector.daysPerStep);
   if (isNaN(unusual) || <f32>detector.count * detector.daysPerStep < 1) return 0;
   const share: f32 = 1 / ++detector.compared;
   day.level += <f64>(detector.baselineRate * within(unusual, 3 * below.limit, 3 * above.limit));
@@ -233,10 +233,10 @@ function scoreTimeOfDay(detector: Detector, actual: f64, hours: f32): f32 {
 }
 
 /**
- * `actual` is finite and `error` is not NaN. `steps` have passed since the last sample, at least 1. `hours` is the
- * local time of day, from 0 to below 24. Gives a score from 0 to HIGHEST_SCORE.
+ * `actual` is finite and `error` is not NaN. `steps` have passed since the last sample, at least 1. `time` is in Unix
+ * seconds on the local clock. Gives a score from 0 to HIGHEST_SCORE.
  */
-export function scoreSample(state: usize, actual: f64, error: f64, steps: f32, hours: f32): f64 {
+export function scoreSample(state: usize, actual: f64, error: f64, steps: f32, time: f64): f64 {
   const detector = changetype<Detector>(state);
   if (detector.count++ === 0) detector.baseline = detector.day.level = actual;
   const share: f32 = 1 / <f32>detector.count;
@@ -245,7 +245,7 @@ export function scoreSample(state: usize, actual: f64, error: f64, steps: f32, h
   // A forecast across a gap is allowed the larger error of a random walk.
   let score = scoreError(detector, steps > 1 ? miss / sqrt(steps) : miss, rate);
   score = greater(score, scoreLevel(detector, actual, rate, share));
-  score = greater(score, scoreTimeOfDay(detector, actual, hours));
+  score = greater(score, scoreTimeOfDay(detector, actual, time));
   // An alarm starts its block afresh, so that a short incident leaves one record and not two.
   if (score > 1 && !detector.alarmed) {
     detector.alarmed = true;

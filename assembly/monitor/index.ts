@@ -39,9 +39,8 @@ function score(block: usize, index: f64, actual: f64, calendar: usize): f64 {
   monitor.expected = actual;
   monitor.index = index;
   if (!isFinite(expected)) return 0;
-  const seconds = index * monitor.stepSeconds + offsetAt(calendar, index);
-  const hours = <f32>(seconds - 86400 * floor(seconds / 86400)) / 3600;
-  return scoreSample(block + DETECTOR, actual, actual - expected, steps, hours);
+  const time = index * monitor.stepSeconds + offsetAt(calendar, index);
+  return scoreSample(block + DETECTOR, actual, actual - expected, steps, time);
 }
 
 /** `values` and `fitted` are `count` f64 each, with NaN for what is missing, and end at the grid index `end`. */
