@@ -3,7 +3,7 @@
 // departure with small errors. docs/anomalies.md describes them.
 import { DAY_BYTES, Day } from "./day";
 import { Gauge } from "./gauge";
-import { bounded, flushed, greater, LARGEST, lesser, SMALLEST, within } from "./singles";
+import { bounded, flushed, greater, lesser, SMALLEST, within } from "./singles";
 
 enum Measure {
   /** The one-step error, and its recent mean. */
@@ -131,7 +131,7 @@ function endBlock(detector: Detector): void {
   detector.shift = flushed(detector.shift);
   detector.unusual = flushed(detector.unusual);
   const fade: f32 = 1 - detector.fadeRate * <f32>detector.left;
-  const share = min<f32>(max(RECORD_SHARE, TRUSTED_SAMPLES / count), 1);
+  const share = lesser(greater(RECORD_SHARE, TRUSTED_SAMPLES / count), 1);
   // What its hour excuses must not blunt the other hours.
   const discount = detector.day.discount;
   // A long incident leaves one record, as a short one does.
@@ -143,16 +143,16 @@ function endBlock(detector: Detector): void {
     else gauge.record(lasts && gauge.peak > gauge.usual ? 0 : discount * gauge.peak, fade, share);
   }
 
-  const youth: f32 = 1 + YOUTH / max<f32>(1, count * detector.daysPerStep);
+  const youth: f32 = 1 + YOUTH / greater(1, count * detector.daysPerStep);
   const margin = youth * detector.caution;
   // A typical size is unsure while it rests on few samples, or for a recent mean, on few of its spans.
-  const single: f32 = max<f32>(youth, 1 + 10 / count);
+  const single: f32 = greater(youth, 1 + 10 / count);
   const mean: f32 = youth + 4 / (count * detector.recentRate);
-  const resolution = <f32>min(max(RELATIVE_RESOLUTION * abs(detector.baseline), SMALLEST), LARGEST);
+  const resolution = greater(bounded(RELATIVE_RESOLUTION * abs(detector.baseline)), <f32>SMALLEST);
   const error = detector.gauge(Measure.Error);
   error.revise(margin * ERROR_MARGIN, single * ERROR_MULTIPLE, resolution);
-  const least = max(LEAST_SHARE * error.usual, resolution);
-  const leastLevel = max(least, single * LEAST_LEVEL * error.typical);
+  const least = greater(LEAST_SHARE * error.usual, resolution);
+  const leastLevel = greater(least, single * LEAST_LEVEL * error.typical);
   detector.gauge(Measure.Bias).revise(margin * BIAS_MARGIN, mean * BIAS_MULTIPLE, least);
   detector.gauge(Measure.High).revise(margin * LEVEL_MARGIN, single * LEVEL_MULTIPLE, leastLevel);
   detector.gauge(Measure.Low).revise(margin * LEVEL_MARGIN, single * LEVEL_MULTIPLE, leastLevel);
@@ -162,7 +162,7 @@ function endBlock(detector: Detector): void {
   const above = detector.gauge(Measure.Above);
   const below = detector.gauge(Measure.Below);
   // A lasting departure to one side moves the places, and so comes back on the other side in the days after.
-  above.typical = below.typical = max(above.typical, below.typical);
+  above.typical = below.typical = greater(above.typical, below.typical);
   above.revise(margin * HOUR_MARGIN, mean * HOUR_MULTIPLE, leastHour);
   below.revise(margin * HOUR_MARGIN, mean * HOUR_MULTIPLE, leastHour);
 }

@@ -69,8 +69,8 @@ export class Day {
     const day = floor(time / DAY_SECONDS);
     const hour = <i32>((time - day * DAY_SECONDS) / 3600);
     // Read before the hour that has ended is learned, or a spike in it would excuse the next.
-    const beside = max(load<f32>(this.at(0, hour + HOURS - 1)), load<f32>(this.at(0, hour + 1)));
-    this.discount = 1 / max<f32>(1, ALLOWANCE * max(load<f32>(this.at(0, hour)), NEIGHBOUR * beside));
+    const beside = greater(load<f32>(this.at(0, hour + HOURS - 1)), load<f32>(this.at(0, hour + 1)));
+    this.discount = 1 / greater(1, ALLOWANCE * greater(load<f32>(this.at(0, hour)), NEIGHBOUR * beside));
     // With steps of whole days there is no time of day to learn.
     if (this.count > 0 && hour !== this.hour) this.learn(below, above);
     this.start = day * DAY_SECONDS + <f64>hour * 3600;
@@ -85,10 +85,10 @@ export class Day {
     const placeAt = this.at(this.firstPlace, this.hour);
     const place = load<f32>(placeAt);
     const mean = this.sum / this.count;
-    const rate = max(PLACE_RATE, 1 / (1 + floor(this.learned++ / <f32>HOURS)));
+    const rate = greater(PLACE_RATE, 1 / (1 + floor(this.learned++ / <f32>HOURS)));
     store<f32>(placeAt, isNaN(place) ? mean : place + rate * within(mean - place, below, above));
     const score = load<f32>(this.at(0, this.hour));
-    const next = score + SCORE_RATE * (min(this.peak, SCORE_CAP) - score);
+    const next = score + SCORE_RATE * (lesser(this.peak, SCORE_CAP) - score);
     store<f32>(this.at(0, this.hour), flushed(next));
   }
 

@@ -43,26 +43,26 @@ export class Gauge {
 
   /** Whether this block and the one before both went past the usual limit. */
   get lasts(): bool {
-    return min(this.peak, this.previous) > this.usual;
+    return lesser(this.peak, this.previous) > this.usual;
   }
 
   /** Records a rise only once it is over, or the limit would climb along with a slow one. */
   recordEpisode(fade: f32, share: f32): void {
     const over = this.peak < EPISODE_END * this.episode;
     this.record(over ? this.episode : 0, fade, share);
-    this.episode = over ? 0 : max(this.episode, this.peak);
+    this.episode = over ? 0 : greater(this.episode, this.peak);
   }
 
   /** Ends a block. The usual limit is the highest of: `margin` records, `multiple` typical sizes, and `least`. */
   revise(margin: f32, multiple: f32, least: f32): void {
-    const lasting = min(this.peak, this.previous);
+    const lasting = lesser(this.peak, this.previous);
     const held = this.limit > this.usual;
-    const faded: f32 = held ? min(HABIT_FADE * this.limit, 2 * max(this.peak, this.previous)) : 0;
-    const habit: f32 = held || this.lasts ? max(HABIT_ROOM * lasting, faded) : 0;
-    const second = min(this.second, RANK_CAP * this.third);
-    const records: f32 = 0.2 * min(this.first, RANK_CAP * second) + 0.4 * (second + this.third);
-    this.usual = max(max(margin * records, multiple * this.typical), least);
-    this.limit = max(this.usual, habit);
+    const faded: f32 = held ? lesser(HABIT_FADE * this.limit, 2 * greater(this.peak, this.previous)) : 0;
+    const habit: f32 = held || this.lasts ? greater(HABIT_ROOM * lasting, faded) : 0;
+    const second = lesser(this.second, RANK_CAP * this.third);
+    const records: f32 = 0.2 * lesser(this.first, RANK_CAP * second) + 0.4 * (second + this.third);
+    this.usual = greater(greater(margin * records, multiple * this.typical), least);
+    this.limit = greater(this.usual, habit);
     this.previous = this.peak;
     this.peak = 0;
     this.typical = flushed(this.typical);
@@ -71,11 +71,11 @@ export class Gauge {
   /** Ages the records by `fade` and enters a peak, cut to `share` of itself but not to below RECORD_CAP limits. */
   record(peak: f32, fade: f32, share: f32): void {
     // A series that has hardly ever moved has no scale to hold a peak to.
-    const height = this.third === 0 ? peak : min(peak, max(RECORD_CAP * this.usual, share * peak));
+    const height = this.third === 0 ? peak : lesser(peak, greater(RECORD_CAP * this.usual, share * peak));
     const first = fade * this.first;
     const second = fade * this.second;
-    this.third = flushed(max(fade * this.third, min(second, height)));
-    this.second = max(second, min(first, height));
-    this.first = max(first, height);
+    this.third = flushed(greater(fade * this.third, lesser(second, height)));
+    this.second = greater(second, lesser(first, height));
+    this.first = greater(first, height);
   }
 }

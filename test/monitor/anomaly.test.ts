@@ -97,6 +97,7 @@ describe("what is normal stays quiet", () => {
     ["a daily cycle with the default lookback", 4500, (i, z) => cycle(i, 1440) + z, {}],
     ["a daily cycle at 5m", 2000, (i, z) => cycle(i, 288) + z, { step: 300, known: 289 }],
     ["a daily cycle at 1h", 800, (i, z) => cycle(i, 24) + z, { step: 3600, known: 73 }],
+    ["quiet weekends", 4400, (i, z) => (Math.floor(i / 288) % 7 < 5 ? cycle(i - 72, 288) : 70) + z, { step: 300 }],
     ["a steady trend", 2000, (i, z) => 1e6 - 5 * i + z, {}],
     ["rounding errors", 300, (i) => (0.1 * (i + 1)) / (i + 1), {}],
   ])("%s", async (_, count, shape, options) => {
