@@ -123,6 +123,15 @@ function blockLength(detector: Detector): i32 {
   return max(<i32>min(0.2 * detector.count, <f64>detector.blockSteps), SHORTEST_BLOCK);
 }
 
+/** A long swing to one side moves the mean, and so comes back on the other: the two share their typical size. */
+function reviseSides(detector: Detector, upper: Measure, margin: f32, multiple: f32, least: f32): void {
+  const up = detector.gauge(upper);
+  const down = detector.gauge(upper + 1);
+  up.typical = down.typical = greater(up.typical, down.typical);
+  up.revise(margin, multiple, least);
+  down.revise(margin, multiple, least);
+}
+
 function endBlock(detector: Detector): void {
   const count = <f32>detector.count;
   detector.left = blockLength(detector);
@@ -154,17 +163,11 @@ function endBlock(detector: Detector): void {
   const least = greater(LEAST_SHARE * error.usual, resolution);
   const leastLevel = greater(least, single * LEAST_LEVEL * error.typical);
   detector.gauge(Measure.Bias).revise(margin * BIAS_MARGIN, mean * BIAS_MULTIPLE, least);
-  detector.gauge(Measure.High).revise(margin * LEVEL_MARGIN, single * LEVEL_MULTIPLE, leastLevel);
-  detector.gauge(Measure.Low).revise(margin * LEVEL_MARGIN, single * LEVEL_MULTIPLE, leastLevel);
+  reviseSides(detector, Measure.High, margin * LEVEL_MARGIN, single * LEVEL_MULTIPLE, leastLevel);
   shift.revise(margin * SHIFT_MARGIN, mean * SHIFT_MULTIPLE, least);
   // The first day gives the usual places, and the second shows how well they hold.
   const leastHour: f32 = detector.compared * detector.daysPerStep < 1 ? Infinity : least;
-  const above = detector.gauge(Measure.Above);
-  const below = detector.gauge(Measure.Below);
-  // A lasting departure to one side moves the places, and so comes back on the other side in the days after.
-  above.typical = below.typical = greater(above.typical, below.typical);
-  above.revise(margin * HOUR_MARGIN, mean * HOUR_MULTIPLE, leastHour);
-  below.revise(margin * HOUR_MARGIN, mean * HOUR_MULTIPLE, leastHour);
+  reviseSides(detector, Measure.Above, margin * HOUR_MARGIN, mean * HOUR_MULTIPLE, leastHour);
 }
 
 /**
