@@ -1,5 +1,4 @@
 import { statSync } from "node:fs";
-import { parseArgs } from "node:util";
 import { loadSettings } from "../config/load.ts";
 import type { WatchSettings } from "../config/settings.ts";
 import type { FileContent } from "../files/series.ts";
@@ -19,6 +18,7 @@ import {
   durationOf,
   type Flags,
   formatOf,
+  parseFlags,
   readNamedFile,
   recipeOf,
   SHARED_HELP,
@@ -35,7 +35,8 @@ FILE is a CSV or a Prometheus query_range reply; - is standard input.
   --config FILE          with --watch; default ./sentinel.yaml
   --prometheus-url URL   with --watch
   --history D            with --watch, how far back to read; default: the lookback and as much again, at least 500 steps
-  --points OUT.csv       write each sample with its one-step forecast and anomaly score, for --model alone
+  --points OUT.csv       write each sample with its one-step forecast and anomaly score, for --model alone;
+                         - is standard output, in place of the scores
   --model NAME           score only this one: auto, linear, holt, arima, sgd, or the path of a module
   --horizon D            the longest lead; default 5m, or one step if that is more
 ${SHARED_HELP}
@@ -98,7 +99,7 @@ async function readInput(paths: readonly string[], flags: BacktestFlags): Promis
   if (stray) throw new InputError(`--${stray} needs --watch NAME`);
   const recipe = recipeOf(flags);
   const content = await readNamedFile(paths, flags, recipe.watch.timezone);
-  if (flags.points !== undefined && isSameFile(paths[0], flags.points)) {
+  if (flags.points !== undefined && flags.points !== "-" && isSameFile(paths[0], flags.points)) {
     throw new InputError(`--points would overwrite ${paths[0]}, the history itself`);
   }
   return { recipe, ...content };
@@ -111,7 +112,7 @@ function modelsOf({ model }: WatchSettings, flags: BacktestFlags): ModelChoice[]
 }
 
 export async function run(args: string[]): Promise<number> {
-  const { values: flags, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  const { values: flags, positionals } = parseFlags(args, OPTIONS);
   const format = formatOf(flags);
   const { recipe, series, notes } = await readInput(positionals, flags);
   for (const note of notes) tell(note);
@@ -132,6 +133,7 @@ export async function run(args: string[]): Promise<number> {
   const told = [...new Set(refusals.map(({ labels, reason }) => `${seriesName(labels)} is not scored: ${reason}`))];
   for (const line of told.slice(0, MOST_REFUSALS_TOLD)) tell(line);
   if (told.length > MOST_REFUSALS_TOLD) tell(`and ${told.length - MOST_REFUSALS_TOLD} more; --format json lists them`);
+  if (flags.points === "-") return 0;
   if (format === "table") process.stdout.write(backtestTable(result, recipe.watch.confidence));
   else process.stdout.write(format === "csv" ? backtestCsv(result) : backtestJson(result));
   return 0;

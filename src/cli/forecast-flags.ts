@@ -1,4 +1,5 @@
 /** The flags that `forecast` and `backtest` share. Most are watch keys, and are checked as the config's are. */
+import { type ParseArgsOptionsConfig, parseArgs } from "node:util";
 import { parse as parseYaml } from "yaml";
 import { collect } from "../config/problems.ts";
 import type { WatchSettings } from "../config/settings.ts";
@@ -9,13 +10,14 @@ import type { Recipe } from "../offline/plan.ts";
 import { printable } from "../offline/text.ts";
 import { parseDuration } from "../runtime/duration.ts";
 import { InputError } from "../runtime/errors.ts";
+import { nearest } from "../runtime/nearest.ts";
 
 export const SHARED_HELP = `  --granularity D        the step; default: inferred for each series
   --lookback D           the history trained on; default: each series' own span
   --min-history D        default 30 steps, or the lookback if that is less
   --timezone ZONE        for cycles, and for times that name no zone; default UTC
   --confidence P         of the band; default 0.95
-  --min X, --max X       clamp forecasts and bounds (write --min=-5 for a negative one)
+  --min X, --max X       clamp forecasts and bounds
   --exclude FROM/TO      leave a window out of training; may be repeated
   --model-options MAP    such as '{p: 2, d: 1}'
   --format F             table (the default), csv or json
@@ -60,6 +62,23 @@ const SETTING_OF = {
 type TextFlag = Exclude<keyof typeof SHARED_OPTIONS | keyof typeof SETTING_OF, "exclude">;
 export type Flags = { [flag in TextFlag]?: string } & { exclude?: string[] };
 
+type Parsed<T extends ParseArgsOptionsConfig> = ReturnType<typeof parseArgs<{ options: T; allowPositionals: true }>>;
+
+/** As `parseArgs`, but a value may be a negative number, and a misspelt flag gets the nearest real one. */
+export function parseFlags<T extends ParseArgsOptionsConfig>(given: readonly string[], options: T): Parsed<T> {
+  const args: string[] = [];
+  for (const arg of given) {
+    if (/^-\.?\d/.test(arg) && /^--[\w-]+$/.test(args.at(-1) ?? "")) args.push(`${args.pop()}=${arg}`);
+    else args.push(arg);
+  }
+  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+    if (token.kind !== "option" || Object.hasOwn(options, token.name)) continue;
+    const [near] = token.name.length > 1 ? nearest(token.name, Object.keys(options), 1) : [];
+    if (near) throw new InputError(`unknown flag ${printable(token.rawName)}; did you mean --${near}?`);
+  }
+  return parseArgs({ args, options, allowPositionals: true });
+}
+
 function choice<T extends string>(flag: string, given: string | undefined, choices: readonly T[]): T | undefined {
   const found = choices.find((one) => one === given?.toLowerCase());
   if (given === undefined || found) return found;
@@ -87,11 +106,14 @@ function configValue(flag: keyof typeof SETTING_OF, given: string | string[]): u
     });
   }
   if (flag !== "model-options" && flag !== "threshold") return given;
+  const example = flag === "threshold" ? "below=0 or above=0.9" : "'{p: 2, d: 1}'";
+  const refusal = new InputError(`--${flag} must be a map, such as ${example}; got "${given}"`);
+  if (/^[^=:{]+$/.test(given)) throw refusal;
   try {
     const pairs = given.replace(/^\s*\{(.*)\}\s*$/s, "$1").replace(/(^|,)(\s*\w+)\s*[=:]/g, "$1$2: ");
     return parseYaml(`{${pairs}}`);
   } catch {
-    throw new InputError(`--${flag} must be a map, such as '{name: value}'; got "${given}"`);
+    throw refusal;
   }
 }
 

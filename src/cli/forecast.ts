@@ -1,11 +1,10 @@
-import { parseArgs } from "node:util";
 import { type Forecast, forecastSeries } from "../offline/forecast.ts";
 import { forecastCsv, forecastJson, forecastTable } from "../offline/forecast-report.ts";
 import { isRefusal, planSeries, type Refusal } from "../offline/plan.ts";
 import { Progress } from "../offline/progress.ts";
 import { seriesName } from "../offline/text.ts";
 import { InputError } from "../runtime/errors.ts";
-import { formatOf, readNamedFile, recipeOf, SHARED_HELP, SHARED_OPTIONS, tell } from "./forecast-flags.ts";
+import { formatOf, parseFlags, readNamedFile, recipeOf, SHARED_HELP, SHARED_OPTIONS, tell } from "./forecast-flags.ts";
 
 export const HELP = `Usage: sentinel forecast FILE --horizon 4h [--model auto] [--format table|csv|json]
 
@@ -21,7 +20,7 @@ The exit code is 0 if any series was forecast.
 
 export async function run(args: string[]): Promise<number> {
   const options = { ...SHARED_OPTIONS, threshold: { type: "string" } } as const;
-  const { values: flags, positionals } = parseArgs({ args, options, allowPositionals: true });
+  const { values: flags, positionals } = parseFlags(args, options);
   const format = formatOf(flags);
   const recipe = recipeOf(flags);
   const { series, notes } = await readNamedFile(positionals, flags, recipe.watch.timezone);

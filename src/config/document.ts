@@ -32,6 +32,12 @@ const SYNTAX: Partial<Record<ErrorCode, string>> = {
   MULTIPLE_DOCS: "a config is one document; remove this ---",
   RESOURCE_EXHAUSTION: TOO_DEEP,
 };
+/** What pasting leaves in a line, and the parser blames on something else. */
+const PASTED: readonly (readonly [RegExp, string])[] = [
+  [/^\s*```/, "remove the ``` lines of the Markdown around it"],
+  [/^\s*\/[/*]/, "a comment starts with #"],
+  [/:\u00a0/, "the space after the colon is a no-break space; type it again"],
+];
 /** Keys whose values are text, so that `le: 1.0` and `password: 007` stay as they are written. */
 const TEXT_KEYS = /^(id|name|username|password|credentials|control_token|read_token)$/i;
 const TEXT_MAPS = /^(labels|headers|params)$/i;
@@ -126,7 +132,9 @@ export function readDocument(text: string, name: string, rootKey = ""): ConfigDo
   // Later syntax errors mostly follow from the first.
   const error = document.errors[0] ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
   if (error) {
-    const advice = SYNTAX[error.code] ?? `check the indentation, and ${QUOTE}`;
+    const line = plain.split("\n")[lineCounter.linePos(error.pos[0]).line - 1] ?? "";
+    const pasted = PASTED.find(([pattern]) => pattern.test(line))?.[1];
+    const advice = pasted ?? SYNTAX[error.code] ?? `check the indentation, and ${QUOTE}`;
     fail(error.pos[0], `not valid YAML at column ${lineCounter.linePos(error.pos[0]).col}: ${advice}`);
   }
   inspect(document, rootKey, fail);

@@ -6,14 +6,17 @@ import { csvCell, seriesName } from "./text.ts";
 
 const BUFFER_CHARACTERS = 1 << 16;
 
-/** The CSV of `backtest --points`. It is opened at once, so that a bad path is refused before a long replay. */
+/**
+ * The CSV of `backtest --points`. It is opened at once, so that a bad path is refused before a long replay.
+ * The path `-` is standard output.
+ */
 export class PointsFile {
-  readonly #descriptor: number;
+  readonly #descriptor: number | undefined;
   readonly #names = new Map<Labels, string>();
   #pending = "series,timestamp,actual,predicted,lower,upper,anomaly_score\n";
 
   constructor(private readonly path: string) {
-    this.#descriptor = this.#explained(() => openSync(path, "w"));
+    this.#descriptor = path === "-" ? undefined : this.#explained(() => openSync(path, "w"));
   }
 
   add(labels: Labels, { time, actual, predicted, lower, upper, anomalyScore }: Point): void {
@@ -25,11 +28,13 @@ export class PointsFile {
 
   close(): void {
     this.#flush();
-    closeSync(this.#descriptor);
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
   }
 
   #flush(): void {
-    this.#explained(() => writeFileSync(this.#descriptor, this.#pending));
+    const descriptor = this.#descriptor;
+    if (descriptor === undefined) process.stdout.write(this.#pending);
+    else this.#explained(() => writeFileSync(descriptor, this.#pending));
     this.#pending = "";
   }
 

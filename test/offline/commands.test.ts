@@ -205,6 +205,13 @@ describe("backtest", () => {
     expect(screen).toMatch(/^slow +1m /m);
   });
 
+  test("--points - writes the points alone to standard output", async () => {
+    const input = csv(wave(1500, 10));
+    const printed = table(await output(["backtest", "-", "--points", "-", "--model", "holt"], input));
+    expect(printed).toHaveLength(1470);
+    expect(printed).toEqual(await points(input, "--model", "holt"));
+  });
+
   test("--points does not overwrite the history", async () => {
     const path = join(tempDir(), "in.csv");
     writeFileSync(path, csv(wave(40, 10)));
@@ -220,6 +227,11 @@ test.each([
   [["forecast", "-", "--horizon", "1y"], /raise --granularity/],
   [["forecast", "-", "--model", "arma"], /--model must be .*did you mean arima/],
   [["forecast", "-", "--timezone", "Europe/Berln"], /--timezone .*Europe\/Berlin/],
+  [["forecast", "-", "--horizn", "4h"], /did you mean --horizon\?/],
+  [["backtest", "-", "--min_history", "1h"], /did you mean --min-history\?/],
+  [["forecast", "-", "--quux"], /--quux.*see sentinel forecast --help/],
+  [["forecast", "-", "--min", "-5", "--max", "-9"], /--max must not be below min \(-5\)/],
+  [["forecast", "-", "--threshold", "5"], /--threshold must be a map, such as below=0/],
   [["forecast", "-", "--format", "xml"], /--format must be one of/],
   [["forecast", "-", "--min-history", "1d"], /not enough history/],
   [["backtest", "-"], /lower --min-history/],
