@@ -49,6 +49,9 @@ test("what is ambiguous is refused with its cause", () => {
     "s.yaml: line 5 is not valid UTF-8 (a legacy code page?); save the file as UTF-8",
   );
   expect(problems(Buffer.from([0xff, 0xfe, 0, 0, 0x61, 0, 0, 0]))).toContain("binary data or UTF-32");
+  expect(problems(`\`\`\`yaml\n${CLEAN}\`\`\`\n`)).toContain("Markdown");
+  expect(problems('// ports\n{"emitter_port": 8081}')).toContain("a comment starts with #");
+  expect(problems(CLEAN.replace(": ", ":\u00a0"))).toContain("no-break space");
   expect(problems(CLEAN.replace("0.9", "0,9"))).toContain(
     "s.yaml:7: watches[0].confidence must be between 0 and 1, such as 0.95",
   );
