@@ -5,8 +5,8 @@ import { CELL_BYTES } from "../series/timeline.ts";
 
 /** Series that would take a watch's estimated memory past this are left out, like those past `max_series`. */
 const WATCH_BYTES_LIMIT = 8 * 2 ** 30;
-/** Labels, the active snapshot, the drift window and the anomaly scale. */
-const FIXED_BYTES = 3000;
+/** Labels, the active snapshot, the drift window and the monitor. */
+const FIXED_BYTES = 3700;
 const METRIC_LINE_BYTES = 160;
 
 export function modelSetup(watch: WatchSettings): ModelSetup {
