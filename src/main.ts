@@ -4,6 +4,9 @@ import { isMainThread } from "node:worker_threads";
 
 export * from "./index.ts";
 
-if (import.meta.main && isMainThread) {
+// The bundler turns `import.meta.main` into a test that also passes when the bundle is imported.
+const { main: isEntry } = import.meta;
+
+if (isEntry && isMainThread) {
   void import("./cli/cli.ts").then(({ main }) => main(process.argv.slice(2)));
 }

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { copyFileSync } from "node:fs";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { scripts } from "../../package.json";
 import { freePort, lacks, ROOT, tempDir } from "../support/processes.ts";
@@ -12,6 +12,15 @@ function folderWithBundle() {
   copyFileSync(BUNDLE, join(dir, "sentinel.js"));
   return dir;
 }
+
+test.each([
+  [process.execPath, []],
+  ...(lacks("deno") ? [] : [["deno", ["run", "--allow-read=.", "--ignore-env"]] as const]),
+])("a program that imports the bundle on %s gets the library, and no command runs", async (runtime, flags) => {
+  const dir = folderWithBundle();
+  writeFileSync(join(dir, "program.mjs"), 'import { Sentinel } from "./sentinel.js"; console.log(typeof Sentinel);');
+  expect(await must([runtime, ...flags, "program.mjs", "--version"], { cwd: dir })).toBe("function\n");
+});
 
 describe.skipIf(lacks("prometheus"))("alone in an empty folder", () => {
   let prometheus;
