@@ -22,6 +22,18 @@ function isLabelSet(json: string): boolean {
   }
 }
 
+function reviveSeries(series: Series, record: SeriesRecord, timelineThrough: number, active?: Version): void {
+  series.lastVersion = record.lastVersion;
+  series.wasNegative = record.wasNegative;
+  series.timelineFrom = record.timelineFrom;
+  series.timelineThrough = timelineThrough;
+  series.absentSeconds = record.absentSeconds;
+  series.notedHours = Math.floor(record.absentSeconds / 3600);
+  if (!active) return;
+  series.activate(active);
+  series.held = record.held;
+}
+
 /** What one watch keeps in the store: its series, their versions and its timeline. */
 export class Archive {
   readonly #id: string;
@@ -57,20 +69,24 @@ export class Archive {
     );
     let unfit = 0;
     for (const { record, active } of stored) {
-      if (this.roster.size >= this.roster.limit || this.roster.find(record.key) || !isLabelSet(record.key)) {
-        this.roster.reserve(record.slot);
+      const { key, slot, absentSeconds } = record;
+      if (this.roster.has(key) || !isLabelSet(key)) {
+        this.roster.reserve(slot);
         continue;
       }
-      const series = this.#revive(record);
       let through = newest;
-      while (through > oldest && Number.isNaN(timeline.read(through, record.slot, 0))) through -= 1;
-      series.timelineThrough = through;
-      if (active?.fingerprint === this.#modelPrint) {
-        series.activate(active);
-        series.held = record.held;
-      } else if (record.activeVersion > 0) {
-        unfit += 1;
+      while (through > oldest && Number.isNaN(timeline.read(through, slot, 0))) through -= 1;
+      const fit = active?.fingerprint === this.#modelPrint ? active : undefined;
+      if (!fit && record.activeVersion > 0) unfit += 1;
+      const revive = (series: Series): void => reviveSeries(series, record, through, fit);
+      // An edited query may never return it, and then it must take neither room nor labels from those that it does.
+      if (!fit || this.roster.size >= this.roster.limit) {
+        this.roster.addDormant(key, { slot, absentSeconds, revive });
+        continue;
       }
+      const series = this.roster.add(key, slot);
+      revive(series);
+      this.roster.name(series);
     }
     if (stored.length > 0) this.log.info("restored series", { watch: this.#id, count: stored.length - unfit });
     if (unfit === 0) return;
@@ -115,16 +131,5 @@ export class Archive {
     const rows = cursor === NEVER ? [] : timeline.unsaved();
     const [first, last] = [cursor - settings.lookbackSteps, cursor + settings.horizonSteps];
     return rows.length === 0 ? [] : [{ watch: this.#id, grid: this.#gridPrint, rows, first, last }];
-  }
-
-  #revive(record: SeriesRecord): Series {
-    const series = this.roster.add(record.key, record.slot);
-    series.lastVersion = record.lastVersion;
-    series.wasNegative = record.wasNegative;
-    series.timelineFrom = record.timelineFrom;
-    series.absentSeconds = record.absentSeconds;
-    series.notedHours = Math.floor(record.absentSeconds / 3600);
-    this.roster.name(series);
-    return series;
   }
 }

@@ -64,6 +64,7 @@ export class Intake implements SampleSink {
       series.ring.set(index, value);
     }
     for (const series of this.added) this.roster.name(series);
+    this.roster.ageDormant(elapsed);
     for (const series of this.roster.list) {
       series.absentSeconds = series.readSeen ? 0 : series.absentSeconds + elapsed;
       const { readFirst, readLast } = series;
@@ -96,6 +97,7 @@ export class Intake implements SampleSink {
     const known = this.roster.find(key);
     if (known) return known;
     if (this.roster.size >= this.roster.limit && !this.#makeRoom(firstTime, lastTime)) {
+      this.roster.sawDormant(key);
       if (this.#leftOut.size < MOST_HASHES) this.#leftOut.add(crc32(key));
       else this.#uncounted += 1;
       return undefined;

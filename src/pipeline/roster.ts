@@ -6,6 +6,13 @@ import { type Grid, Series } from "./series.ts";
 /** Room in a ring beyond the lookback, so that a read in progress leaves a model's history whole. */
 const SLACK_STEPS = 4;
 
+/** A stored series that is no part of the watch unless a read brings it. Meanwhile it keeps its slot. */
+interface Dormant {
+  slot: number;
+  absentSeconds: number;
+  revive(series: Series): void;
+}
+
 /** The series of one watch, each with a slot and a ring. */
 export class Roster {
   readonly limit: number;
@@ -13,6 +20,7 @@ export class Roster {
   readonly #bySlot: (Series | undefined)[] = [];
   readonly #slabs: RingSlabs;
   readonly #reserved = new Set<number>();
+  readonly #dormant = new Map<string, Dormant>();
   #firstFree = 0;
   #list: Series[] | undefined;
 
@@ -47,14 +55,47 @@ export class Roster {
     this.#reserved.add(slot);
   }
 
-  add(key: string, slot = this.#freeSlot()): Series {
+  /** Whether a series with this key is here, dormant or not. */
+  has(key: string): boolean {
+    return this.#byKey.has(key) || this.#dormant.has(key);
+  }
+
+  addDormant(key: string, dormant: Dormant): void {
+    this.#dormant.set(key, dormant);
+    this.reserve(dormant.slot);
+  }
+
+  /** A series that is left out for want of room is not absent. */
+  sawDormant(key: string): void {
+    const dormant = this.#dormant.get(key);
+    if (dormant) dormant.absentSeconds = 0;
+  }
+
+  ageDormant(seconds: number): void {
+    for (const dormant of this.#dormant.values()) dormant.absentSeconds += seconds;
+  }
+
+  /** Drops the dormant series that are past their time to live, and gives their slots. */
+  expireDormant(): number[] {
+    const expired = [...this.#dormant].filter(([, one]) => one.absentSeconds >= this.grid.settings.seriesTtlSeconds);
+    return expired.map(([key, { slot }]) => {
+      this.#dormant.delete(key);
+      this.#reserved.delete(slot);
+      this.#firstFree = Math.min(this.#firstFree, slot);
+      return slot;
+    });
+  }
+
+  add(key: string, slot = this.#dormant.get(key)?.slot ?? this.#freeSlot()): Series {
     const series = new Series(this.grid, slot, key, this.#slabs.take());
+    this.#dormant.get(key)?.revive(series);
     this.#byKey.set(key, series);
     this.#bySlot[slot] = series;
     return series;
   }
 
   name(series: Series): void {
+    if (this.#dormant.delete(series.key)) this.#reserved.delete(series.slot);
     this.claims.claim(series);
     this.#list = undefined;
   }

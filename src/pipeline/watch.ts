@@ -171,6 +171,7 @@ export class Watch implements WatchView {
 
   /** Forgets series past their time to live, and, when there is no room, dead ones that never had a version. */
   #tidy(): void {
+    for (const slot of this.roster.expireDormant()) this.services.store.forget(this.settings.id, slot);
     const crowded = this.reading.leftOut > 0;
     for (const series of this.series) {
       const absent = series.absentSeconds;
