@@ -34,12 +34,12 @@ export class Intake implements SampleSink {
 
   samples(labelsJson: string, times: Float64Array, values: Float64Array, count: number): void {
     if (count === 0) return;
+    this.empty = false;
     const series = this.roster.find(labelsJson) ?? this.#admit(labelsJson, times[0], times[count - 1]);
     if (!series) return;
     const { stepSeconds, lookbackSteps } = this.grid.settings;
     const { ring } = series;
     const known = series.lastIndex === NEVER ? NEVER : this.grid.readThrough;
-    this.empty = false;
     series.readSeen = true;
     for (let i = 0; i < count; i++) {
       const index = Math.round(times[i] / stepSeconds);

@@ -85,8 +85,9 @@ export class Watch implements WatchView {
   get reason(): string | null {
     if (this.reading.reason) return this.reading.reason;
     if (this.ready) return null;
-    const telling = this.series.find((series) => !series.ready && !series.stale) ?? this.series[0];
-    return telling?.reason ?? null;
+    const live = this.series.find((series) => !series.ready && !series.stale);
+    if (live || this.reading.leftOut === 0) return (live ?? this.series[0])?.reason ?? null;
+    return "stale series fill the watch until series_ttl, and others are left out; raise max_series or lower series_ttl";
   }
 
   get warnings(): readonly string[] {

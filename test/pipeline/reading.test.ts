@@ -69,6 +69,15 @@ describe("queries", () => {
     });
   });
 
+  test("a watch that is full of stale series says so", async () => {
+    const sim = await simulate({ ...WATCH, max_series: 1 }, [
+      { labels: { pod: "a" }, value: (time) => (time <= START ? 1 : undefined) },
+      { labels: { pod: "b" }, value: (time) => (time > START ? 2 : undefined) },
+    ]);
+    await sim.run(600);
+    expect(sim.status()).toMatchObject({ ready: false, reason: expect.stringMatching(/max_series.*series_ttl/) });
+  });
+
   test("dead series make room for live ones", async () => {
     const dead = { labels: { pod: "a" }, value: (time) => (time < START - HOUR ? 1 : undefined) };
     const sim = await simulate({ ...WATCH, max_series: 1 }, [dead, { labels: { pod: "b" }, value: () => 2 }]);
