@@ -32,6 +32,12 @@ export class Intake implements SampleSink {
     return this.#leftOut.size + this.#uncounted;
   }
 
+  get bringsFirstSamples(): boolean {
+    const { list } = this.roster;
+    if (list.some((series) => series.lastIndex !== NEVER)) return false;
+    return [...list, ...this.added].some((series) => series.readFirst !== NEVER);
+  }
+
   samples(labelsJson: string, times: Float64Array, values: Float64Array, count: number): void {
     if (count === 0) return;
     this.empty = false;

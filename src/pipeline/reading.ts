@@ -73,8 +73,8 @@ export class Reading {
     const { grid } = this;
     const { stepSeconds } = grid.settings;
     this.#intake = undefined;
-    if (this.#settledThrough !== NEVER && intake.added.length > 0 && intake.added.length === this.roster.size) {
-      // The first series of a watch that had none may have a history: read the whole lookback.
+    if (this.#settledThrough !== NEVER && intake.bringsFirstSamples) {
+      // The first samples of a watch that had none may have a history: read the whole lookback.
       intake.discard();
       this.#settledThrough = NEVER;
       return;

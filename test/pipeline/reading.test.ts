@@ -56,6 +56,15 @@ describe("queries", () => {
     expect(sim.status().series[0]).toMatchObject({ ready: true, buffer_fill: 1 });
   });
 
+  test("so does one whose series were restored while Prometheus had nothing", async () => {
+    const dir = tempDir();
+    await (await simulate(WATCH, seven, { dir })).stop();
+    const sim = await simulate(WATCH, [], { dir });
+    sim.series = seven;
+    await sim.run(60);
+    expect(sim.status().series[0]).toMatchObject({ ready: true, active_version: "v1", buffer_fill: 1 });
+  });
+
   test("series past max_series are left out and counted", async () => {
     const sim = await simulate(
       { ...WATCH, max_series: 3 },
