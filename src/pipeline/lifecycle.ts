@@ -65,7 +65,7 @@ export class Lifecycle {
     this.#scheduleCron(now);
     for (const series of list) {
       if (!series.active || series.held) continue;
-      if (series.stale) series.missedCron = true;
+      if (series.stale || series.span < this.grid.settings.minHistorySteps) series.missedCron = true;
       else this.request(series, { trigger: "cron", policy: "retrain" });
     }
   }
@@ -114,7 +114,9 @@ export class Lifecycle {
     // A version that will not forecast is replaced, once: if the new one fails too, the fault is not in the version.
     const broken = forecastFault && forecastFault.count >= 3 && active.trigger !== "recovery";
     if (broken || trainingFault) return { trigger: "recovery", policy: "retrain" };
-    const { drift, lookbackSteps } = this.grid.settings;
+    const { drift, lookbackSteps, minHistorySteps } = this.grid.settings;
+    // Back from a gap longer than the lookback, it has too little to replace its version with.
+    if (span < minHistorySteps) return undefined;
     const policy = series.drift.judge(drift, Math.max(active.mae, errorFloor(series.ring.get(series.lastIndex))));
     if (policy) return { trigger: "drift", policy };
     const grown = span >= GROWTH * trainedSpan || (span >= lookbackSteps && trainedSpan < 0.9 * lookbackSteps);

@@ -77,6 +77,16 @@ test("a series that is stale at the cron's time is retrained once when it return
   expect(sim.trainings[1].at).toBeGreaterThanOrEqual(START + 2 * HOUR);
 });
 
+test("a series that returns after longer than the lookback keeps its version until it has min_history", async () => {
+  const away = (time) => time > START && time < START + 2 * HOUR;
+  const value = (time) => (away(time) ? undefined : 100 + noise(time));
+  const sim = await simulate({ ...WATCH, model: "holt", lookback: "30m", cron: "20 * * * *" }, [{ value }]);
+  await sim.run(2 * HOUR + 900);
+  expect(sim.status().series[0]).toMatchObject({ ready: true, active_version: "v1" });
+  await sim.run(20 * 60);
+  expect(sim.trainings.slice(1)).toMatchObject([{ at: START + 2 * HOUR + 29 * 60 }]);
+});
+
 test.each([
   ["skips", "2026-03-28T12:00:00Z"],
   ["repeats", "2026-10-24T12:00:00Z"],
