@@ -3,6 +3,7 @@ import type { SentinelConfig } from "./config/schema.ts";
 import type { Settings } from "./config/settings.ts";
 import type { ControlResult, RollbackRequest } from "./pipeline/control.ts";
 import type { SeriesPick } from "./pipeline/pick.ts";
+import { checkRequest } from "./pipeline/request.ts";
 import type { Status, StatusRequest, Versions } from "./pipeline/status.ts";
 import { Turns } from "./runtime/pace.ts";
 import { Service } from "./service/service.ts";
@@ -39,23 +40,25 @@ export class Sentinel {
 
   /** Before `start` and after `stop` it lists no watches. */
   status(request: StatusRequest = {}): Status {
-    return this.#service?.status(request) ?? { notices: ["Sentinel is not running"], watches: [] };
+    return (
+      this.#service?.status(checkRequest("status", request)) ?? { notices: ["Sentinel is not running"], watches: [] }
+    );
   }
 
   versions(request: StatusRequest = {}): Versions {
-    return this.#running.versions(request);
+    return this.#running.versions(checkRequest("versions", request));
   }
 
   async rollback(request: RollbackRequest = {}): Promise<ControlResult> {
-    return this.#running.rollback(request);
+    return this.#running.rollback(checkRequest("rollback", request));
   }
 
   async retrain(pick: SeriesPick = {}): Promise<ControlResult> {
-    return this.#running.retrain(pick);
+    return this.#running.retrain(checkRequest("retrain", pick));
   }
 
   async resume(pick: SeriesPick = {}): Promise<ControlResult> {
-    return this.#running.resume(pick);
+    return this.#running.resume(checkRequest("resume", pick));
   }
 
   get #running(): Service {

@@ -72,20 +72,17 @@ export function createApp(backend: Backend): Hono<CallerEnv> {
   app.get("/-/healthy", (c) => c.text("Sentinel is Healthy.\n"));
   app.get("/-/ready", (c) => (backend.ready ? c.text("Sentinel is Ready.\n") : c.text("Sentinel is starting.\n", 503)));
   app.get("/metrics", (c) => metrics(c, backend));
-  app.get("/control/status", async (c) => c.json(backend.status(await controlRequest(c))));
-  app.get("/control/versions", async (c) => c.json(backend.versions(await controlRequest(c))));
+  app.get("/control/status", async (c) => c.json(backend.status(await controlRequest(c, "status"))));
+  app.get("/control/versions", async (c) => c.json(backend.versions(await controlRequest(c, "versions"))));
 
   const limit = bodyLimit({
     maxSize: CONTROL_BODY_BYTES,
     onError: (c) => c.json({ error: `the body is over the limit of ${CONTROL_BODY_BYTES} bytes` }, 413),
   });
   for (const action of ["rollback", "retrain", "resume"] as const) {
-    app.post(`/control/${action}`, changeAccess(settings), limit, async (c) => {
-      const request = await controlRequest(c);
-      if ((request.limit ?? request.offset) !== undefined)
-        throw new ControlError(400, `${action} takes no limit or offset`);
-      return c.json(await backend[action](request));
-    });
+    app.post(`/control/${action}`, changeAccess(settings), limit, async (c) =>
+      c.json(await backend[action](await controlRequest(c, action))),
+    );
     app.all(`/control/${action}`, (c) => needsPost(c, settings()));
   }
   app.on(["POST", "PUT"], "/-/reload", changeAccess(settings), async (c) => {

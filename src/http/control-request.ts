@@ -1,22 +1,10 @@
 /** Reads a control call's arguments from the query string, a form or a JSON body. */
 import type { Context } from "hono";
-import { z } from "zod";
 import type { RollbackRequest } from "../pipeline/control.ts";
 import { ControlError } from "../pipeline/pick.ts";
+import { type ControlAction, checkRequest } from "../pipeline/request.ts";
 import type { StatusRequest } from "../pipeline/status.ts";
 import { messageOf } from "../runtime/errors.ts";
-
-const count = z.coerce.number().int().min(0);
-// Strict, since a misspelt `labels` would otherwise roll back every series.
-const schema = z.strictObject({
-  metric: z.string().optional(),
-  watch: z.string().optional(),
-  labels: z.record(z.string(), z.union([z.string(), z.number().transform(String)], "expected text")).optional(),
-  exact: z.union([z.boolean(), z.stringbool()], "expected true or false").optional(),
-  version: z.union([z.string(), z.number()], 'expected a version such as "v2"').optional(),
-  limit: count.optional(),
-  offset: count.optional(),
-});
 
 function bodyEntries(text: string, contentType: string): [string, unknown][] {
   if (text.trim() === "") return [];
@@ -44,7 +32,7 @@ async function entriesOf(c: Context): Promise<[string, unknown][]> {
   return [...query, ...form];
 }
 
-export async function controlRequest(c: Context): Promise<RollbackRequest & StatusRequest> {
+export async function controlRequest(c: Context, action: ControlAction): Promise<RollbackRequest & StatusRequest> {
   const fields = new Map<string, unknown>();
   const labels = new Map<string, unknown>();
   const put = (into: Map<string, unknown>, key: string, value: unknown): void => {
@@ -59,14 +47,6 @@ export async function controlRequest(c: Context): Promise<RollbackRequest & Stat
       throw new ControlError(400, 'give labels as labels.job=api, or in JSON as {"job": "api"}');
     else put(fields, key, value);
   }
-  if (labels.has("__proto__")) throw new ControlError(400, "labels.__proto__ cannot be picked by");
   if (labels.size > 0) fields.set("labels", Object.fromEntries(labels));
-  const parsed = schema.safeParse(Object.fromEntries(fields));
-  if (parsed.success) return parsed.data;
-  const problems = parsed.error.issues.map((issue) =>
-    issue.code === "unrecognized_keys"
-      ? `unknown key ${issue.keys.join(", ")}; the keys are ${Object.keys(schema.shape).join(", ")}`
-      : `${issue.path.join(".")}: ${issue.message}`,
-  );
-  throw new ControlError(400, problems.join("; "));
+  return checkRequest(action, Object.fromEntries(fields));
 }

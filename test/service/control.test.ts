@@ -51,6 +51,14 @@ describe("/control", () => {
     expect([reply.status, (await reply.json()).error]).toEqual([status, expect.stringContaining(cause)]);
   });
 
+  test.each(["retrain?version=v1", "resume?version=v1", "rollback?limit=1", "rollback?labels.__proto__=a"])(
+    "refuses %s, whose argument it would not heed",
+    async (call) => {
+      const reply = await post(`/control/${call}&metric=m`);
+      expect([reply.status, (await reply.json()).error]).toEqual([400, expect.stringMatching(/version|limit|proto/)]);
+    },
+  );
+
   test("refuses a body past the limit", async () => {
     expect((await post("/control/retrain", "x".repeat(2 << 20), { connection: "close" })).status).toBe(413);
   });
