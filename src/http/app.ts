@@ -74,6 +74,9 @@ export function createApp(backend: Backend): Hono<CallerEnv> {
   app.get("/metrics", (c) => metrics(c, backend));
   app.get("/control/status", async (c) => c.json(backend.status(await controlRequest(c, "status"))));
   app.get("/control/versions", async (c) => c.json(backend.versions(await controlRequest(c, "versions"))));
+  app.on("POST", ["/control/status", "/control/versions"], (c) =>
+    c.json({ error: "this needs a GET, with the pick in the query string: ?metric=NAME" }, 405, { allow: "GET" }),
+  );
 
   const limit = bodyLimit({
     maxSize: CONTROL_BODY_BYTES,

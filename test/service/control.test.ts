@@ -80,6 +80,11 @@ describe("/control", () => {
     expect((await reply.json()).error).toContain(`curl -X POST '${service.url}/control/retrain?metric=m'`);
   });
 
+  test.each(["status", "versions"])("a POST to %s gets 405", async (route) => {
+    const reply = await post(`/control/${route}`, '{"metric": "m"}');
+    expect([reply.status, reply.headers.get("allow")]).toEqual([405, "GET"]);
+  });
+
   test("status is paged, and versions say when and why", async () => {
     const { watches } = await (await service.get("/control/status?limit=1&offset=1")).json();
     expect(watches).toMatchObject([{ id: "m", series_count: 2, series: [{ labels: { job: "b" } }] }, { id: "other" }]);
