@@ -7,6 +7,7 @@ import { checkRequest } from "./pipeline/request.ts";
 import type { Status, StatusRequest, Versions } from "./pipeline/status.ts";
 import { Turns } from "./runtime/pace.ts";
 import { Service } from "./service/service.ts";
+import { onWorker } from "./training/worker.ts";
 
 /** The service as a library. Its methods are those of `/control`, and throw where that refuses. */
 export class Sentinel {
@@ -27,6 +28,12 @@ export class Sentinel {
   /** Resolves once it listens and its stored versions are restored. Forecasts follow; `status()` tells when. */
   start(): Promise<void> {
     return this.#turns.take(async (): Promise<void> => {
+      if (onWorker) {
+        throw new Error(
+          "a model's module must not start Sentinel, since the workers import it; " +
+            "move the class to a file of its own, or start only if import.meta.main",
+        );
+      }
       this.#service ??= await Service.start(this.#settings);
     });
   }

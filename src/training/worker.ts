@@ -12,6 +12,9 @@ export function startWorker(progress: Int32Array): Worker {
   return new Worker(new URL(import.meta.url), { workerData: briefing });
 }
 
+/** Whether this thread is one of Sentinel's workers. */
+export const onWorker: boolean = !isMainThread && "sentinelProgress" in Object(workerData);
+
 const progress = isMainThread ? undefined : (workerData as Partial<Briefing> | null)?.sentinelProgress;
 if (progress) {
   // A user's model may import another copy of this module, which must not answer too.

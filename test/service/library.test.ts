@@ -1,8 +1,11 @@
 import { expect, test } from "bun:test";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Sentinel } from "../../src/index.ts";
 import { fakePrometheus } from "../support/fake-prometheus.ts";
-import { tempDir, until } from "../support/processes.ts";
+import { run, tempDir, until } from "../support/processes.ts";
 import { QUICK } from "../support/quick-service.ts";
+import { BUNDLE } from "../support/service.ts";
 
 const upstream = fakePrometheus(() => ["200", "500"].map((code) => ({ labels: { code }, value: () => 7 })));
 const config = () => ({ prometheus_url: upstream.url, emitter_port: 0, artifact_store: tempDir(), watches: [QUICK] });
@@ -33,4 +36,27 @@ test("the library checks a pick as the routes do", async () => {
   } finally {
     await sentinel.stop();
   }
+});
+
+/** Runs a program, in a folder of its own, that has `Sentinel`, `ARIMAModel`, `config` and `until(probe)`. */
+function runProgram(command, body) {
+  const dir = tempDir();
+  const head = `import { ARIMAModel, Sentinel } from ${JSON.stringify(BUNDLE)};
+    const config = ${JSON.stringify(config())};
+    const until = async (probe) => { while (!probe()) await new Promise((go) => setTimeout(go, 20)); };`;
+  writeFileSync(join(dir, "program.mjs"), head + body);
+  return run([...command, "program.mjs"], { cwd: dir });
+}
+
+test("a model whose module starts Sentinel is told what to change", async () => {
+  const { stdout } = await runProgram(
+    [process.execPath],
+    `export class Mine extends ARIMAModel { static url = import.meta.url; }
+    const sentinel = new Sentinel({ ...config, watches: [{ ...config.watches[0], model: Mine }] });
+    await sentinel.start();
+    await until(() => sentinel.status().watches[0].reason?.includes("failed"));
+    console.log(sentinel.status().watches[0].reason);
+    await sentinel.stop();`,
+  );
+  expect(stdout).toContain("a file of its own");
 });
