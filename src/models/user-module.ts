@@ -32,7 +32,7 @@ function offerPackage(path: string): void {
   });
 }
 
-/** The export called `className` if there is one, or else the default export. */
+/** The exported class that is called `className`; without that, the default export. */
 export async function importModelClass(url: string, className?: string): Promise<UserModelClass> {
   const path = url.startsWith("file:") ? fileURLToPath(url) : url;
   let module: Record<string, unknown>;
@@ -42,7 +42,8 @@ export async function importModelClass(url: string, className?: string): Promise
   } catch (cause) {
     throw new Error(`cannot import the model ${path}: ${messageOf(cause)}`, { cause });
   }
-  const found = (className && module[className]) || module.default;
+  const isIt = (value: unknown): boolean => typeof value === "function" && value.name === className;
+  const found = className === undefined ? module.default : [module[className], ...Object.values(module)].find(isIt);
   if (typeof found === "function") return found as UserModelClass;
   throw new Error(`${path} must export ${className ? `${className}, by name or` : "the model's class"} as its default`);
 }

@@ -149,6 +149,13 @@ describe("a module", () => {
     expect([await first("Named"), await first("Other"), await first(undefined)]).toEqual([1, 2, 2]);
   });
 
+  test("never gives its default in place of a class that it does not export", async () => {
+    const source = `${plainClass("Hidden", 1)}\nexport default ${plainClass("Other", 2)}`;
+    await expect(open(moduleOf(source, "Hidden"))).rejects.toThrow("must export Hidden");
+    const { forecast } = await open(moduleOf(`${source}\nexport { Hidden as Alias };`, "Hidden"));
+    expect(forecast(series(9, () => 0)).values[0]).toBe(1);
+  });
+
   test.each([
     ["throw new Error('no licence');", /cannot import the model \/.*mine\.js: no licence/],
     ["export default class {", /cannot import the model \/.*mine\.js/],
