@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { basename, extname, resolve } from "node:path";
+import { basename, extname, normalize, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { BUILT_IN_CLASSES, builtInName } from "../models/built-in.ts";
 import type { ModelChoice, UserModelClass } from "../models/model.ts";
@@ -24,8 +24,10 @@ function fromPath(given: string, baseDir: string, report: Report): ModelChoice |
   let path = given;
   try {
     path = given.startsWith("file:") ? fileURLToPath(given) : resolve(baseDir, given);
-    if (statSync(path).isFile())
-      return { kind: "module", name: basename(path, extname(path)), url: pathToFileURL(path).href };
+    if (statSync(path).isFile()) {
+      const name = basename(path, extname(path));
+      return { kind: "module", name, url: pathToFileURL(path).href, path: normalize(given) };
+    }
     report([], `must be a module's file, and ${path} is a directory`);
   } catch (error) {
     report([], `names the module ${path}, which cannot be read (${unreadable(error)})`);

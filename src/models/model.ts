@@ -17,8 +17,8 @@ export type UserModelClass = new (context: {
 /** Which model a watch uses. All but `class` can be sent to a worker. */
 export type ModelChoice =
   | { kind: "built-in"; name: BuiltInName }
-  /** `className` picks a named export; without it the default export is used. */
-  | { kind: "module"; name: string; url: string; className?: string }
+  /** `className` picks a named export; without it the default export is used. `path` is as the config has it. */
+  | { kind: "module"; name: string; url: string; className?: string; path?: string }
   | { kind: "class"; name: string; modelClass: UserModelClass };
 
 export interface ModelSetup {

@@ -51,7 +51,9 @@ export class Archive {
       grid.settings;
     this.#id = id;
     this.#gridPrint = fingerprint(query, stepSeconds, horizonSteps);
-    this.#modelPrint = fingerprint(this.#gridPrint, model.name, modelOptions, lookbackSteps, timezone, confidence);
+    // Two files may have one name. The path as written, unlike the URL, outlasts a move of the whole folder.
+    const which = (model.kind === "module" && model.path) || model.name;
+    this.#modelPrint = fingerprint(this.#gridPrint, which, modelOptions, lookbackSteps, timezone, confidence);
   }
 
   restore(now: number): void {

@@ -1,4 +1,6 @@
 import { expect, test } from "bun:test";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { retrain, rollback } from "../../src/pipeline/control.ts";
 import { tempDir } from "../support/processes.ts";
 import { simulate } from "../support/simulation.ts";
@@ -55,4 +57,23 @@ test("a stored series past a lowered max_series has its version and hold once th
   pods.shift();
   await sim.run(3900);
   expect(sim.status().series).toMatchObject([{ labels: { pod: "b" }, active_version: "v1", held: true }]);
+});
+
+test("a module in another folder is another model, though its file has the same name", async () => {
+  const dir = tempDir();
+  // Inside a package of this name, nothing stands in for the library in the rest of this process.
+  writeFileSync(join(dir, "package.json"), '{ "name": "sentinel-mlops" }');
+  const [first, second] = [1, 2].map((learned) => {
+    const path = join(dir, `${learned}`, "model.js");
+    mkdirSync(join(dir, `${learned}`));
+    writeFileSync(
+      path,
+      `export default class { value = 0; fit() {} partialFit() {} save() { return Uint8Array.of(${learned}); }
+       load([value]) { this.value = value; } predict() { return { values: Array(5).fill(this.value) }; } }`,
+    );
+    return of("a", "1", { model: path });
+  });
+  const sim = await simulate(first, asked, { dir });
+  await sim.configure(second);
+  expect((await sim.metrics())[0]).toMatchObject({ value: 2, labels: { sentinel_version: "v2" } });
 });
