@@ -17,6 +17,11 @@ const LONGEST_REPLY_IN_TIMEOUTS = 30;
 const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 const LARGEST_ERROR_BYTES = 64 << 10;
 const LARGEST_JSON_BYTES = 64 << 20;
+/**
+ * The engine's own annotations are about the query, and "not implemented" comes with every list of labels once
+ * Prometheus has a `remote_read`. Any other warning is from storage that did not answer.
+ */
+const HARMLESS_WARNING = /^PromQL (info|warning)|^\d+ more .*annotations omitted|^not implemented$/;
 const STATUSES_WITHOUT_BODY = new Set([204, 205, 304]);
 
 /** One call of the API with Sentinel's own credentials. */
@@ -101,10 +106,7 @@ export class PrometheusClient implements Upstream {
     if (status !== "success") throw notTheApi(this.settings.url, false);
     const texts = (list: unknown): string[] =>
       Array.isArray(list) ? list.map((item) => quote(this.#connection.redact(String(item)))) : [];
-    // The engine's own annotations are about the query. Any other warning is from storage that did not answer.
-    const missing = texts(warnings).find(
-      (text) => !/^PromQL (info|warning)|^\d+ more .*annotations omitted/.test(text),
-    );
+    const missing = texts(warnings).find((text) => !HARMLESS_WARNING.test(text));
     if (missing !== undefined || isPartial === true) {
       const cause = missing ?? "some storage nodes did not answer";
       throw new SourceError("partial", `Prometheus gave a partial answer, which is not learned from: ${cause}`);
