@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { loadSettings, parseShard } from "../config/load.ts";
 import type { Settings } from "../config/settings.ts";
+import { InputError } from "../runtime/errors.ts";
 import { Service } from "../service/service.ts";
 
 export const HELP = `Usage: sentinel serve [--config FILE] [--prometheus-url URL] [--port N] [--shard I/N]
@@ -44,8 +45,13 @@ export async function run(args: string[]): Promise<number> {
   const text = { type: "string" } as const;
   const { values } = parseArgs({ args, options: { config: text, "prometheus-url": text, port: text, shard: text } });
   const flags = { prometheusUrl: values["prometheus-url"], port: values.port };
+  let hadContent = false;
   const load = (): { settings: Settings; configured: boolean } => {
-    const { settings, file } = loadSettings({ file: values.config, flags, env: process.env });
+    const { settings, file, blank } = loadSettings({ file: values.config, flags, env: process.env });
+    // `generate > sentinel.yaml` empties the file first. Taking that in would drop every watch, and the tokens.
+    if (file !== undefined && blank && hadContent)
+      throw new InputError(`${file} is empty; for no watches, write watches: []`);
+    hadContent ||= !blank;
     return { settings, configured: file !== undefined || settings.watches.length > 0 };
   };
   const { settings, configured } = load();

@@ -93,8 +93,9 @@ function applyOverrides(written: Record<string, unknown>, overrides: Map<string,
 /**
  * Flags beat variables, which beat the file. Paths written in the file start at its directory, and all others at the
  * working directory. `file` comes back absolute, or undefined if none was named and there is no ./sentinel.yaml.
+ * `blank` says that no file sets anything.
  */
-export function loadSettings(sources: ConfigSources): { settings: Settings; file: string | undefined } {
+export function loadSettings(sources: ConfigSources): { settings: Settings; file: string | undefined; blank: boolean } {
   const file = sources.file ?? defaultFile();
   const document = file === undefined ? undefined : readFile(file);
   const overrides = readOverrides(sources);
@@ -104,7 +105,8 @@ export function loadSettings(sources: ConfigSources): { settings: Settings; file
   const inFile = new Set(Object.keys(written).map((key) => key.toLowerCase()));
   const baseOf = (key: string): string => resolve(file && inFile.has(key) && !overrides.has(key) ? dirname(file) : ".");
   const locate = (path: Path): string | undefined => overrides.get(String(path[0]))?.origin ?? document?.locate(path);
-  return { settings: collect((report) => readSettings(config, baseOf, report), locate), file: file && resolve(file) };
+  const settings = collect((report) => readSettings(config, baseOf, report), locate);
+  return { settings, file: file && resolve(file), blank: document?.value == null };
 }
 
 /** The value of `--shard`. */

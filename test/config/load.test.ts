@@ -17,6 +17,7 @@ describe("sources", () => {
   test("with no file, the defaults apply", () => {
     const dir = folderWith({});
     expect(loadIn(dir)).toEqual({
+      blank: true,
       file: undefined,
       settings: {
         prometheus: { url: "http://localhost:9090", urlGiven: false, timeoutSeconds: 10, headers: {}, params: {} },

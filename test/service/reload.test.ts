@@ -66,3 +66,12 @@ test("a symlink swapped as Kubernetes does it is followed", async () => {
   ).toMatchObject({ value: 1 });
   await service.stop();
 });
+
+test("an emptied file is refused, so the watches and the tokens stay", async () => {
+  const { service } = await quickService({ read_token: "secret" });
+  writeFileSync(join(service.dir, "sentinel.yaml"), "");
+  const refused = await service.post("/-/reload");
+  expect([refused.status, await refused.text()]).toEqual([500, expect.stringContaining("is empty")]);
+  expect([await ids(service), (await fetch(`${service.url}/metrics`)).status]).toEqual(["m", 401]);
+  await service.stop();
+});
