@@ -56,6 +56,8 @@ export async function run(args: string[]): Promise<number> {
   };
   const { settings, configured } = load();
   const shard = values.shard === undefined ? undefined : parseShard(values.shard);
+  // A log on a full disk, or one whose reader has gone, must not end the service.
+  process.stderr.on("error", (): void => {});
   const stopping = new Promise<void>((resolve): void => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
