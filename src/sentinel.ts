@@ -3,9 +3,11 @@ import type { SentinelConfig } from "./config/schema.ts";
 import type { Settings } from "./config/settings.ts";
 import type { ControlResult, RollbackRequest } from "./pipeline/control.ts";
 import type { SeriesPick } from "./pipeline/pick.ts";
+import { checkRequest } from "./pipeline/request.ts";
 import type { Status, StatusRequest, Versions } from "./pipeline/status.ts";
 import { Turns } from "./runtime/pace.ts";
 import { Service } from "./service/service.ts";
+import { onWorker } from "./training/worker.ts";
 
 /** The service as a library. Its methods are those of `/control`, and throw where that refuses. */
 export class Sentinel {
@@ -26,6 +28,12 @@ export class Sentinel {
   /** Resolves once it listens and its stored versions are restored. Forecasts follow; `status()` tells when. */
   start(): Promise<void> {
     return this.#turns.take(async (): Promise<void> => {
+      if (onWorker) {
+        throw new Error(
+          "a model's module must not start Sentinel, since the workers import it; " +
+            "move the class to a file of its own, or start only if import.meta.main",
+        );
+      }
       this.#service ??= await Service.start(this.#settings);
     });
   }
@@ -39,23 +47,25 @@ export class Sentinel {
 
   /** Before `start` and after `stop` it lists no watches. */
   status(request: StatusRequest = {}): Status {
-    return this.#service?.status(request) ?? { notices: ["Sentinel is not running"], watches: [] };
+    return (
+      this.#service?.status(checkRequest("status", request)) ?? { notices: ["Sentinel is not running"], watches: [] }
+    );
   }
 
   versions(request: StatusRequest = {}): Versions {
-    return this.#running.versions(request);
+    return this.#running.versions(checkRequest("versions", request));
   }
 
   async rollback(request: RollbackRequest = {}): Promise<ControlResult> {
-    return this.#running.rollback(request);
+    return this.#running.rollback(checkRequest("rollback", request));
   }
 
   async retrain(pick: SeriesPick = {}): Promise<ControlResult> {
-    return this.#running.retrain(pick);
+    return this.#running.retrain(checkRequest("retrain", pick));
   }
 
   async resume(pick: SeriesPick = {}): Promise<ControlResult> {
-    return this.#running.resume(pick);
+    return this.#running.resume(checkRequest("resume", pick));
   }
 
   get #running(): Service {

@@ -32,14 +32,20 @@ export class Intake implements SampleSink {
     return this.#leftOut.size + this.#uncounted;
   }
 
+  get bringsFirstSamples(): boolean {
+    const { list } = this.roster;
+    if (list.some((series) => series.lastIndex !== NEVER)) return false;
+    return [...list, ...this.added].some((series) => series.readFirst !== NEVER);
+  }
+
   samples(labelsJson: string, times: Float64Array, values: Float64Array, count: number): void {
     if (count === 0) return;
+    this.empty = false;
     const series = this.roster.find(labelsJson) ?? this.#admit(labelsJson, times[0], times[count - 1]);
     if (!series) return;
     const { stepSeconds, lookbackSteps } = this.grid.settings;
     const { ring } = series;
     const known = series.lastIndex === NEVER ? NEVER : this.grid.readThrough;
-    this.empty = false;
     series.readSeen = true;
     for (let i = 0; i < count; i++) {
       const index = Math.round(times[i] / stepSeconds);
@@ -64,6 +70,7 @@ export class Intake implements SampleSink {
       series.ring.set(index, value);
     }
     for (const series of this.added) this.roster.name(series);
+    this.roster.ageDormant(elapsed);
     for (const series of this.roster.list) {
       series.absentSeconds = series.readSeen ? 0 : series.absentSeconds + elapsed;
       const { readFirst, readLast } = series;
@@ -96,6 +103,7 @@ export class Intake implements SampleSink {
     const known = this.roster.find(key);
     if (known) return known;
     if (this.roster.size >= this.roster.limit && !this.#makeRoom(firstTime, lastTime)) {
+      this.roster.sawDormant(key);
       if (this.#leftOut.size < MOST_HASHES) this.#leftOut.add(crc32(key));
       else this.#uncounted += 1;
       return undefined;

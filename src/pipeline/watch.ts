@@ -85,8 +85,9 @@ export class Watch implements WatchView {
   get reason(): string | null {
     if (this.reading.reason) return this.reading.reason;
     if (this.ready) return null;
-    const telling = this.series.find((series) => !series.ready && !series.stale) ?? this.series[0];
-    return telling?.reason ?? null;
+    const live = this.series.find((series) => !series.ready && !series.stale);
+    if (live || this.reading.leftOut === 0) return (live ?? this.series[0])?.reason ?? null;
+    return "stale series fill the watch until series_ttl, and others are left out; raise max_series or lower series_ttl";
   }
 
   get warnings(): readonly string[] {
@@ -171,6 +172,7 @@ export class Watch implements WatchView {
 
   /** Forgets series past their time to live, and, when there is no room, dead ones that never had a version. */
   #tidy(): void {
+    for (const slot of this.roster.expireDormant()) this.services.store.forget(this.settings.id, slot);
     const crowded = this.reading.leftOut > 0;
     for (const series of this.series) {
       const absent = series.absentSeconds;

@@ -56,6 +56,15 @@ describe("queries", () => {
     expect(sim.status().series[0]).toMatchObject({ ready: true, buffer_fill: 1 });
   });
 
+  test("so does one whose series were restored while Prometheus had nothing", async () => {
+    const dir = tempDir();
+    await (await simulate(WATCH, seven, { dir })).stop();
+    const sim = await simulate(WATCH, [], { dir });
+    sim.series = seven;
+    await sim.run(60);
+    expect(sim.status().series[0]).toMatchObject({ ready: true, active_version: "v1", buffer_fill: 1 });
+  });
+
   test("series past max_series are left out and counted", async () => {
     const sim = await simulate(
       { ...WATCH, max_series: 3 },
@@ -67,6 +76,15 @@ describe("queries", () => {
       series_left_out: 7,
       warnings: ["7 series are left out: max_series is 3"],
     });
+  });
+
+  test("a watch that is full of stale series says so", async () => {
+    const sim = await simulate({ ...WATCH, max_series: 1 }, [
+      { labels: { pod: "a" }, value: (time) => (time <= START ? 1 : undefined) },
+      { labels: { pod: "b" }, value: (time) => (time > START ? 2 : undefined) },
+    ]);
+    await sim.run(600);
+    expect(sim.status()).toMatchObject({ ready: false, reason: expect.stringMatching(/max_series.*series_ttl/) });
   });
 
   test("dead series make room for live ones", async () => {

@@ -51,6 +51,14 @@ describe("/control", () => {
     expect([reply.status, (await reply.json()).error]).toEqual([status, expect.stringContaining(cause)]);
   });
 
+  test.each(["retrain?version=v1", "resume?version=v1", "rollback?limit=1", "rollback?labels.__proto__=a"])(
+    "refuses %s, whose argument it would not heed",
+    async (call) => {
+      const reply = await post(`/control/${call}&metric=m`);
+      expect([reply.status, (await reply.json()).error]).toEqual([400, expect.stringMatching(/version|limit|proto/)]);
+    },
+  );
+
   test("refuses a body past the limit", async () => {
     expect((await post("/control/retrain", "x".repeat(2 << 20), { connection: "close" })).status).toBe(413);
   });
@@ -70,6 +78,11 @@ describe("/control", () => {
     const reply = await service.get("/control/retrain?metric=m");
     expect([reply.status, reply.headers.get("allow")]).toEqual([405, "POST"]);
     expect((await reply.json()).error).toContain(`curl -X POST '${service.url}/control/retrain?metric=m'`);
+  });
+
+  test.each(["status", "versions"])("a POST to %s gets 405", async (route) => {
+    const reply = await post(`/control/${route}`, '{"metric": "m"}');
+    expect([reply.status, reply.headers.get("allow")]).toEqual([405, "GET"]);
   });
 
   test("status is paged, and versions say when and why", async () => {
