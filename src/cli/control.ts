@@ -1,6 +1,7 @@
 /** `status`, `rollback`, `retrain` and `resume`: the control API from a terminal. */
 import { parseArgs } from "node:util";
 import { loadSettings } from "../config/load.ts";
+import type { Settings } from "../config/settings.ts";
 import type { ControlResult } from "../pipeline/control.ts";
 import type { SeriesStatus, Status } from "../pipeline/status.ts";
 import { InputError, messageOf } from "../runtime/errors.ts";
@@ -76,11 +77,27 @@ function resultLines(done: string, { changed, skipped }: ControlResult): string[
   ];
 }
 
-function locate(flags: { config?: string; url?: string; port?: string }): {
-  base: string;
-  headers: Record<string, string>;
-} {
-  const { settings } = loadSettings({ file: flags.config, flags: { port: flags.port }, env: process.env });
+interface Whereabouts {
+  config?: string;
+  url?: string;
+  port?: string;
+}
+
+/** The service runs on with its old config when the file is broken, and a rollback must still reach it. */
+function settingsFor({ config, url, port }: Whereabouts): Settings {
+  const sources = { flags: { port }, env: process.env };
+  try {
+    return loadSettings({ ...sources, file: config }).settings;
+  } catch (error) {
+    if (!(error instanceof InputError) || (url ?? port) === undefined) throw error;
+    const { settings } = loadSettings({ ...sources, file: null });
+    console.error(`sentinel: going on without the config file: ${error.message}`);
+    return settings;
+  }
+}
+
+function locate(flags: Whereabouts): { base: string; headers: Record<string, string> } {
+  const settings = settingsFor(flags);
   const token = settings.controlToken ?? settings.readToken;
   const host =
     ({ "0.0.0.0": "127.0.0.1", "::": "::1" } as Record<string, string>)[settings.listenAddress] ??

@@ -16,7 +16,8 @@ const MAX_SHARDS = 1024;
 const STRUCTURED_KEYS = new Set(["basic_auth", "authorization", "tls_config", "headers", "params", "watches"]);
 
 export interface ConfigSources {
-  file?: string;
+  /** `null` reads none, not even the default one. */
+  file?: string | null;
   flags: { prometheusUrl?: string; port?: string };
   env: Readonly<Record<string, string | undefined>>;
 }
@@ -96,7 +97,7 @@ function applyOverrides(written: Record<string, unknown>, overrides: Map<string,
  * `blank` says that no file sets anything.
  */
 export function loadSettings(sources: ConfigSources): { settings: Settings; file: string | undefined; blank: boolean } {
-  const file = sources.file ?? defaultFile();
+  const file = sources.file === null ? undefined : (sources.file ?? defaultFile());
   const document = file === undefined ? undefined : readFile(file);
   const overrides = readOverrides(sources);
   const written = document?.value ?? {};

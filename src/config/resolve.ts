@@ -4,7 +4,7 @@ import { isMap, validate } from "./fields.ts";
 import { assignIds } from "./ids.ts";
 import { collect, type Report, under } from "./problems.ts";
 import { type BaseOf, resolvePrometheus } from "./prometheus.ts";
-import { type ParsedService, type SentinelConfig, serviceSchema, type WatchConfig } from "./schema.ts";
+import { type ParsedService, type SentinelConfig, serviceSchema } from "./schema.ts";
 import { resolveToken } from "./secrets.ts";
 import type { Settings, WatchSettings } from "./settings.ts";
 import { readWatch, type UnnamedWatch } from "./watch.ts";
@@ -52,10 +52,4 @@ export function readSettings(config: unknown, baseOf: BaseOf, report: Report): S
 /** Validates a config and fills in its defaults, or throws an InputError that lists every problem. */
 export function resolveSettings(config: SentinelConfig, baseDir: string = process.cwd()): Settings {
   return collect((report) => readSettings(config, () => baseDir, report));
-}
-
-/** The same for a watch that stands alone. */
-export function resolveWatch(config: WatchConfig): WatchSettings {
-  const watch = collect((report) => readWatch(config, process.cwd(), report));
-  return { ...watch, id: watch.id ?? watch.name };
 }

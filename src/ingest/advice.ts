@@ -96,6 +96,11 @@ async function repeatedPoints(catalog: Catalog, watch: WatchSettings): Promise<s
   return "this looks like VictoriaMetrics, which at steps under 1m fills the last 30s with an older value; set query_delay: 30s";
 }
 
+function pastHorizon({ queryDelaySeconds, horizonSteps, stepSeconds }: WatchSettings): string | undefined {
+  if (queryDelaySeconds < horizonSteps * stepSeconds) return undefined;
+  return `query_delay is ${formatDuration(queryDelaySeconds)} and the horizon counts from there, so the whole forecast is in the past; raise horizon`;
+}
+
 /** Never rejects: a question that Prometheus does not answer just gives no advice. */
 export async function advise(inquiry: Inquiry, empty: boolean): Promise<Advice> {
   const { client, watch, signal } = inquiry;
@@ -106,6 +111,7 @@ export async function advise(inquiry: Inquiry, empty: boolean): Promise<Advice> 
   const warnings = [
     (await rawCounter(catalog, watch).catch(nothing)) ?? (await dailyCycle(catalog, inquiry).catch(nothing)),
     await repeatedPoints(catalog, watch).catch(nothing),
+    pastHorizon(watch),
   ];
   return { warnings: warnings.filter((warning) => warning !== undefined) };
 }

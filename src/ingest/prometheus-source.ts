@@ -94,6 +94,7 @@ export class PrometheusSource implements Source {
       end: String(to * stepSeconds),
       step: String(stepSeconds),
     });
+    sink.range?.(from * stepSeconds);
     const parser = new MatrixParser(sink);
     await this.client.stream({ method: "POST", path: "/api/v1/query_range", params, signal }, (chunk) =>
       parser.push(chunk),

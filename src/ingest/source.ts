@@ -11,6 +11,8 @@ export interface RangeRequest {
 }
 
 export interface SampleSink {
+  /** A source that reads in several ranges says where each begins, in Unix seconds. */
+  range?(start: number): void;
   /**
    * Takes `count` samples of one series, in rising time. A series may come in several calls, in any order.
    * `labelsJson` is the JSON text of its label set, `__name__` included; `times` are Unix seconds; values may be NaN

@@ -7,7 +7,7 @@ interface MemoryExports {
 }
 
 /** One instance of the kernels with its memory. Pointers are byte offsets, aligned to 16. */
-export class Wasm {
+class Wasm {
   readonly #exports: MemoryExports;
   #doubles = new Float64Array(0);
   #bytes = new Uint8Array(0);

@@ -63,6 +63,9 @@ export class Feed {
     const from = Math.min(...watches.map(({ reading }) => reading.wants(to)));
     const intakes = watches.map(({ reading }) => reading.begin(to));
     const sink: SampleSink = {
+      range(start): void {
+        for (const intake of intakes) intake.range(start);
+      },
       samples(labelsJson, times, values, count): void {
         if (!signal.aborted) for (const intake of intakes) intake.samples(labelsJson, times, values, count);
       },

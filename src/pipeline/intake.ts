@@ -19,6 +19,7 @@ export class Intake implements SampleSink {
   #uncounted = 0;
   /** How many of `added` are known to be worth their place. */
   #searched = 0;
+  #rangeStart = Number.NEGATIVE_INFINITY;
   readonly #corrections: { series: Series; index: number; value: number }[] = [];
 
   constructor(
@@ -38,10 +39,15 @@ export class Intake implements SampleSink {
     return [...list, ...this.added].some((series) => series.readFirst !== NEVER);
   }
 
+  range(start: number): void {
+    this.#rangeStart = start;
+    this.#searched = 0;
+  }
+
   samples(labelsJson: string, times: Float64Array, values: Float64Array, count: number): void {
     if (count === 0) return;
     this.empty = false;
-    const series = this.roster.find(labelsJson) ?? this.#admit(labelsJson, times[0], times[count - 1]);
+    const series = this.roster.find(labelsJson) ?? this.#admit(labelsJson, times[count - 1]);
     if (!series) return;
     const { stepSeconds, lookbackSteps } = this.grid.settings;
     const { ring } = series;
@@ -98,11 +104,11 @@ export class Intake implements SampleSink {
     }
   }
 
-  #admit(labelsJson: string, firstTime: number, lastTime: number): Series | undefined {
+  #admit(labelsJson: string, lastTime: number): Series | undefined {
     const key = JSON.stringify(sortLabels(JSON.parse(labelsJson) as Labels));
     const known = this.roster.find(key);
     if (known) return known;
-    if (this.roster.size >= this.roster.limit && !this.#makeRoom(firstTime, lastTime)) {
+    if (this.roster.size >= this.roster.limit && !this.#makeRoom(lastTime)) {
       this.roster.sawDormant(key);
       if (this.#leftOut.size < MOST_HASHES) this.#leftOut.add(crc32(key));
       else this.#uncounted += 1;
@@ -113,15 +119,16 @@ export class Intake implements SampleSink {
     return series;
   }
 
-  /** A live series takes the place of a new one that ended earlier in the same stretch of time. */
-  #makeRoom(firstTime: number, lastTime: number): boolean {
+  /** A live series takes the place of a new one that has ended. */
+  #makeRoom(lastTime: number): boolean {
     const { stepSeconds, staleAfterSeconds } = this.grid.settings;
     const liveSince = this.to * stepSeconds - staleAfterSeconds;
     if (lastTime < liveSince) return false;
     for (; this.#searched < this.added.length; this.#searched++) {
       const series = this.added[this.#searched];
       const ended = series.readLast * stepSeconds;
-      if (ended < firstTime || ended >= liveSince) continue;
+      const mayGoOn = ended < this.#rangeStart && ended >= this.#rangeStart - staleAfterSeconds;
+      if (mayGoOn || ended >= liveSince) continue;
       this.added.splice(this.#searched, 1);
       this.roster.remove(series);
       return true;

@@ -87,7 +87,7 @@ export class Watch implements WatchView {
     if (this.ready) return null;
     const live = this.series.find((series) => !series.ready && !series.stale);
     if (live || this.reading.leftOut === 0) return (live ?? this.series[0])?.reason ?? null;
-    return "stale series fill the watch until series_ttl, and others are left out; raise max_series or lower series_ttl";
+    return "live series wait for room under max_series; stale ones give way, unless they are held";
   }
 
   get warnings(): readonly string[] {
@@ -170,16 +170,20 @@ export class Watch implements WatchView {
     }
   }
 
-  /** Forgets series past their time to live, and, when there is no room, dead ones that never had a version. */
+  /** As many dead series as there are live ones without room, the longest gone first. A held one stays. */
+  #displaced(): Set<Series> {
+    const { leftOut } = this.reading;
+    const dead = leftOut > 0 ? this.series.filter((one) => one.stale && one.absentSeconds > 0 && !one.held) : [];
+    return new Set(dead.sort((a, b) => b.absentSeconds - a.absentSeconds).slice(0, leftOut));
+  }
+
+  /** Forgets series past their time to live, and those that must make room. */
   #tidy(): void {
     for (const slot of this.roster.expireDormant()) this.services.store.forget(this.settings.id, slot);
-    const crowded = this.reading.leftOut > 0;
+    const displaced = this.#displaced();
     for (const series of this.series) {
       const absent = series.absentSeconds;
-      if (
-        absent >= this.settings.seriesTtlSeconds ||
-        (crowded && series.stale && absent > 0 && series.lastVersion === 0)
-      ) {
+      if (absent >= this.settings.seriesTtlSeconds || displaced.has(series)) {
         this.lifecycle.cancel(series);
         this.archive.forget(series);
         this.roster.remove(series);

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { resolveSettings, resolveWatch } from "../../src/config/resolve.ts";
+import { resolveSettings } from "../../src/config/resolve.ts";
 import { ARIMAModel, ExponentialSmoothingModel } from "../../src/models/built-in.ts";
 import { folderWith, refusal } from "./support.ts";
 
-const watch = (keys) => resolveWatch({ metric: "m", ...keys });
+const watch = (keys) => resolveSettings({ watches: [{ metric: "m", ...keys }] }).watches[0];
 const unix = (iso) => Date.parse(iso) / 1000;
 
 test("a bare metric gets the documented defaults", () => {

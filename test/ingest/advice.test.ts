@@ -52,6 +52,10 @@ describe.skipIf(lacks("prometheus"))("advice from a real Prometheus", () => {
     expect(await said(better)).toBe("");
   });
 
+  test("a delay that leaves no future is pointed out", async () => {
+    expect(await said("queue_depth", { queryDelaySeconds: 300 })).toContain("the whole forecast is in the past");
+  });
+
   test.each([
     ["queue_detph", "no metric queue_detph; did you mean queue_depth?"],
     ["sum(rate(job_total[5m]))", "did you mean jobs_total"],

@@ -80,6 +80,7 @@ export const watchOf = (query, settings) => ({
   query,
   stepSeconds: 60,
   lookbackSteps: 30,
+  horizonSteps: 5,
   queryDelaySeconds: 30,
   model: { kind: "built-in", name: "auto" },
   ...settings,

@@ -78,13 +78,16 @@ describe("queries", () => {
     });
   });
 
-  test("a watch that is full of stale series says so", async () => {
+  test("a stale series with versions gives its room to a live one", async () => {
     const sim = await simulate({ ...WATCH, max_series: 1 }, [
       { labels: { pod: "a" }, value: (time) => (time <= START ? 1 : undefined) },
       { labels: { pod: "b" }, value: (time) => (time > START ? 2 : undefined) },
     ]);
-    await sim.run(600);
-    expect(sim.status()).toMatchObject({ ready: false, reason: expect.stringMatching(/max_series.*series_ttl/) });
+    await sim.run(360);
+    expect(sim.status()).toMatchObject({ ready: false, reason: expect.stringContaining("max_series") });
+    await sim.run(HOUR);
+    expect(sim.status()).toMatchObject({ ready: true, series_left_out: 0, series: [{ labels: { pod: "b" } }] });
+    expect(spans(sim).filter((span) => span > 100)).toHaveLength(2);
   });
 
   test("dead series make room for live ones", async () => {

@@ -104,6 +104,17 @@ describe("/control", () => {
       expect((await scrape(encoding)).headers.get("content-encoding")).toBeNull();
   });
 
+  test("the command line reaches a named service although the config file is broken", async () => {
+    const cwd = tempDir();
+    await Bun.write(`${cwd}/sentinel.yaml`, "watchez: []");
+    expect(await sentinel(["status", "--url", service.url], { cwd })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining("m: ready"),
+      stderr: expect.stringContaining("watchez"),
+    });
+    expect((await sentinel(["status"], { cwd })).code).toBe(1);
+  });
+
   test("the command line says why it failed", async () => {
     expect(await sentinel(["rollback", "other", "--url", service.url])).toMatchObject({
       code: 1,

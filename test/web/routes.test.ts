@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
-import { resolveWatch } from "../../src/config/resolve.ts";
+import { resolveSettings } from "../../src/config/resolve.ts";
 import { Pipeline } from "../../src/pipeline/pipeline.ts";
 import { SimulatedClock } from "../../src/runtime/clock.ts";
 import { silentLog } from "../../src/runtime/log.ts";
@@ -56,7 +56,9 @@ beforeAll(async () => {
     { name: "disk", query: "disk", lookback: "6h", horizon: "4h", threshold: { below: 0 } },
     { name: "month", query: "month", lookback: "30d" },
   ];
-  await pipeline.configure(watches.map((watch) => resolveWatch({ ...watch, model: "linear" })));
+  await pipeline.configure(
+    resolveSettings({ watches: watches.map((watch) => ({ ...watch, model: "linear" })) }).watches,
+  );
   for (await pipeline.settle(); clock.seconds < NOW; await pipeline.settle()) clock.seconds += 60;
 });
 afterAll(() => pipeline.stop());
