@@ -1,7 +1,7 @@
 // Finds up to two cycles that the calendar does not explain, such as a job that runs every ten minutes.
-import { dot, get, set, zeroed } from "./lanes";
+import { dot, get, set, zeroed } from "./floats";
 import { slotsInDay } from "./state";
-import { Version } from "./version";
+import { FIRST_CYCLE, SECOND_CYCLE, Version } from "./version";
 
 /** Periods in seconds that schedules favour. They are always tried. */
 const USUAL: StaticArray<i32> = [
@@ -15,20 +15,33 @@ const COARSER: i32 = 6;
 const MIN_REPEATS: i32 = 3;
 /** A candidate is judged on at most this many of its latest cycles, or on POINTS steps if that is more. */
 const JUDGED_CYCLES: i32 = 12;
-const MIN_GAIN: f32 = 0.0;
+/** A cycle with less gain is tried, but not named in the summary. */
+const CLEAR_GAIN: f32 = 0.15;
+/** With this gain, a cycle gets a second group of views. Without it, only a short one is worth its tables. */
+const CHEAP_CYCLE: i32 = 30;
+const FAIR_GAIN: f32 = 0.05;
+/** The series lies between -1 and 1, and less than this is left over from f32 sums. */
+const ROUNDING: f32 = 2e-6;
 const FOLD_CLIP: f32 = 4;
 const USUAL_BONUS: f32 = 0.02;
 
 const candidates = memory.data(MAX_CANDIDATES * 4);
 let candidateCount = 0;
 let usualCount = 0;
-const moves = memory.data((POINTS + LAGS + 8) * 4, 16);
+/** Set by `bestCycle`. */
+let bestGain: f32 = 0;
+const moves = memory.data((POINTS + LAGS + 24) * 4, 16);
 const correlations = memory.data((LAGS + 2) * 4);
 
 function propose(cycle: i32, count: i32, day: i32): void {
   if (cycle < 2 || cycle * MIN_REPEATS > count || candidateCount === MAX_CANDIDATES) return;
   // The daily views hold the day's own harmonics, and days on end belong to the week.
-  if (day > 0 && ((cycle * 5 > day && day % cycle === 0) || abs(cycle - day) * 16 <= day || cycle === 7 * day)) return;
+  if (
+    day > 0 &&
+    ((cycle * 5 > day && day % cycle === 0) || abs(cycle - day) * 16 <= day || abs(cycle - 7 * day) * 16 <= 7 * day)
+  )
+    return;
+  if (day > 1 && cycle * 2 > day && abs(((cycle + (day >> 1)) % day) - (day >> 1)) * 16 <= day) return;
   for (let i = 0; i < candidateCount; i++) if (load<i32>(candidates + (i << 2)) === cycle) return;
   store<i32>(candidates + (candidateCount++ << 2), cycle);
 }
@@ -37,7 +50,7 @@ function propose(cycle: i32, count: i32, day: i32): void {
 function clipAll(values: usize, count: i32): f32 {
   let sum: f32 = 0;
   for (let i = 0; i < count; i++) sum += abs(get(values, i));
-  if (sum < 1e-20) return 0;
+  if (sum <= ROUNDING * <f32>count) return 0;
   const unit = <f32>count / sum;
   let squares: f32 = 0;
   for (let i = 0; i < count; i++) {
@@ -57,7 +70,7 @@ function meanOf(sums: usize, from: i32, to: i32): f64 {
 function proposePeak(sums: usize, count: i32, block: i32, day: i32): void {
   const points = min(count / block - 1, POINTS);
   const lags = min(points / MIN_REPEATS, LAGS);
-  memory.fill(moves, 0, (POINTS + LAGS + 8) << 2);
+  memory.fill(moves, 0, (POINTS + LAGS + 24) << 2);
   for (let i = 0; i < points; i++) {
     const middle = count - (i + 1) * block;
     set(moves, i, <f32>(meanOf(sums, middle, middle + block) - meanOf(sums, middle - block, middle)));
@@ -65,7 +78,7 @@ function proposePeak(sums: usize, count: i32, block: i32, day: i32): void {
   const squares = clipAll(moves, points);
   if (squares === 0) return;
   for (let lag = 1; lag <= lags + 1; lag++) {
-    set(correlations, lag, dot(moves, moves + (lag << 2), (points - lag + 3) & ~3) / squares);
+    set(correlations, lag, dot(moves, moves + (lag << 2), (points - lag + 15) & ~15) / squares);
   }
   let best = 0;
   let highest: f32 = 2.5 / sqrt(<f32>points);
@@ -132,30 +145,38 @@ function accumulate(series: usize, count: i32, sums: usize): void {
 
 function bestCycle(series: usize, sums: usize, count: i32, taken: i32, work: usize): i32 {
   let best = 0;
-  let highest = MIN_GAIN;
+  let highest: f32 = 0;
   for (let i = 0; i < candidateCount; i++) {
     const cycle = load<i32>(candidates + (i << 2));
     if (cycle === taken) continue;
     const gain = gainOf(series, sums, count, cycle, work) + (i < usualCount ? USUAL_BONUS : 0);
-    if (gain <= highest) continue;
+    if (gain <= highest || (cycle > CHEAP_CYCLE && gain <= FAIR_GAIN)) continue;
     best = cycle;
     highest = gain;
   }
+  // Several turns of a cycle fit as well as one, and take longer to learn.
+  for (let parts = 3; parts >= 2 && best > 0; parts--) {
+    if (best % parts !== 0 || best === parts || best / parts === taken) continue;
+    if (gainOf(series, sums, count, best / parts, work) > 0.97 * highest) best /= parts;
+  }
+  bestGain = highest;
   return best;
 }
 
-/** Takes each slot's mean off the series. */
-function removeCycle(series: usize, count: i32, cycle: i32): void {
+/** Takes each slot's mean off the series, but for the part of it that a trend explains. */
+function removeCycle(series: usize, sums: usize, count: i32, cycle: i32): void {
   const first = count - min(count / cycle, max(POINTS / cycle, JUDGED_CYCLES)) * cycle;
+  const rise = meanOf(sums, count - cycle, count) - meanOf(sums, first, first + cycle);
+  const slope = <f32>(rise / <f64>(count - cycle - first));
   for (let slot = 0; slot < cycle; slot++) {
     let sum: f32 = 0;
     for (let i = first + slot; i < count; i += cycle) sum += get(series, i);
-    const mean = sum / <f32>((count - first) / cycle);
+    const mean = sum / <f32>((count - first) / cycle) - slope * <f32>slot;
     for (let i = (first + slot) % cycle; i < count; i += cycle) set(series, i, get(series, i) - mean);
   }
 }
 
-/** Sets the version's cycles; its calendar is already set. `series` is `count` f32 without gaps, and is overwritten. */
+/** Sets the version's cycles; its calendar is already set. `series` is `count` f32 from -1 to 1 without gaps, and is overwritten. */
 export function findCycles(version: Version, series: usize, count: i32, step: f64): void {
   const day = version.calendar ? slotsInDay(step) : 0;
   const sums = zeroed((count + 1) << 3);
@@ -170,9 +191,12 @@ export function findCycles(version: Version, series: usize, count: i32, step: f6
   for (let block = 1; count / block >= 16; block *= COARSER) proposePeak(sums, count, block, day);
   version.firstCycle = bestCycle(series, sums, count, 0, work);
   if (version.firstCycle > 0) {
-    removeCycle(series, count, version.firstCycle);
+    if (bestGain > CLEAR_GAIN) version.found |= FIRST_CYCLE;
+    if (bestGain > FAIR_GAIN && version.groups === 1) version.groups = 2;
+    removeCycle(series, sums, count, version.firstCycle);
     accumulate(series, count, sums);
     version.secondCycle = bestCycle(series, sums, count, version.firstCycle, work);
+    if (bestGain > CLEAR_GAIN) version.found |= SECOND_CYCLE;
   }
   heap.free(work);
   heap.free(sums);

@@ -1,10 +1,14 @@
 // The `auto` model: a mix of simple, robust forecasts, weighted at each lead by their errors at past origins.
 // Histories are f64 with NaN for gaps, `end` is the grid index of the last value, and `calendar` is a table of offsets.
+// A history is a copy, and may be overwritten.
 import { BAND_BYTES } from "../bands/index";
 import { MAX_KNOTS } from "../bands/knots";
 import { forecast, replay } from "./forecast";
+import { applyShift, findShift } from "./shift";
 import { State, slotsInDay } from "./state";
-import { chooseViews, learn } from "./train";
+import { addCycles, startVersion } from "./survey";
+import { learn } from "./train";
+import { findTrend } from "./trend";
 import { MAX_MEMBERS, Version } from "./version";
 
 export function autoMaxVersionBytes(): i32 {
@@ -12,7 +16,13 @@ export function autoMaxVersionBytes(): i32 {
 }
 
 export function autoIsSound(version: Version, length: i32, step: f64, horizon: i32): bool {
-  return version.isSound(length, horizon, 1 << 22) && (version.calendar === 0 || slotsInDay(step) > 0);
+  return version.isSound(length, step, horizon);
+}
+
+/** The size of the state of a series with a full lookback and no cycle but the calendar's. `version` is overwritten. */
+export function autoStateBytes(version: Version, step: f64, horizon: i32, lookback: i32): usize {
+  startVersion(version, lookback, step, horizon);
+  return State.plan(version, lookback);
 }
 
 /** Writes a version and returns its length. With `refine`, `version` holds the one to start from. */
@@ -29,10 +39,16 @@ export function autoTrain(
   confidence: f64,
   oneStep: usize,
 ): i32 {
-  if (!refine) chooseViews(version, values, count, step, horizon);
-  const state = State.create(version, step, lookback, values, count, end);
+  if (!refine) startVersion(version, count, step, horizon);
+  const day = version.calendar ? slotsInDay(step) : 0;
+  findShift(version, values, count, end, day);
+  applyShift(version, values, count, end, 1);
+  if (!refine) addCycles(version, values, count);
+  version.trend = findTrend(values, count, day, version.firstCycle);
+  const state = State.create(version, lookback, values, count, end);
   learn(state, values, count, calendar, confidence, refine, oneStep);
   memory.copy(changetype<usize>(version), changetype<usize>(state.version), version.bytes);
+  version.checksum = version.digest();
   heap.free(changetype<usize>(state));
   return version.bytes;
 }
@@ -44,12 +60,13 @@ export function autoLoad(
   count: i32,
   end: f64,
   calendar: usize,
-  step: f64,
   lookback: i32,
   fitted: usize,
 ): State {
-  const state = State.create(version, step, lookback, values, count, end);
+  applyShift(version, values, count, end, 1);
+  const state = State.create(version, lookback, values, count, end);
   replay(state, values, count, calendar, fitted);
+  if (fitted !== 0) applyShift(version, fitted, count, end, -1);
   return state;
 }
 

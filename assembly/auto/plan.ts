@@ -10,8 +10,12 @@ const DAY_MEMORY: i32 = 5;
 const KIND_DEPTH: i32 = 5;
 const WEEK_DEPTH: i32 = 4;
 const BLUR_SHARE: f32 = 0.015;
-const LEVEL_FOR: f32 = 1;
-const DAY_LEVEL: i32 = 4;
+
+/** Positions of the views that others refer to. */
+export const CYCLE_VIEW: i32 = 1;
+export const DAY_VIEW: i32 = 4;
+export const KIND_VIEW: i32 = 10;
+export const WEEK_VIEW: i32 = 11;
 
 export function viewAt(views: usize, index: i32): View {
   return changetype<View>(views + index * offsetof<View>());
@@ -28,8 +32,7 @@ function define(view: View, clock: Clock, slots: i32, rule: Rule, depth: i32, so
 
 /** The fastest smoothed level that is too slow to follow the cycle itself. */
 function levelFor(cycle: i32): i32 {
-  const c = <f32>cycle * LEVEL_FOR;
-  return c <= 6 ? 1 : c <= 24 ? 2 : c <= 80 ? 3 : 4;
+  return cycle <= 6 ? 1 : cycle <= 24 ? 2 : cycle <= 80 ? 3 : 4;
 }
 
 /** Fills zeroed `views`. View 0 never has a profile. `day` is the number of slots in a day. */
@@ -39,6 +42,7 @@ export function planViews(views: usize, version: Version, day: i32, lookback: i3
   define(viewAt(views, 1), Clock.Steps, first, Rule.Smooth, CYCLE_MEMORY, 0, levelFor(first));
   define(viewAt(views, 2), Clock.Steps, second, Rule.Smooth, CYCLE_MEMORY, 1, levelFor(second));
   define(viewAt(views, 3), Clock.Steps, first, Rule.Median, CYCLE_DEPTH, 0, 0);
+  viewAt(views, 1).guide = 3;
   if (version.groups === 1) return;
   if (!version.calendar) {
     define(viewAt(views, 4), Clock.Steps, first, Rule.Median, 1, 0, 0);
@@ -53,7 +57,8 @@ export function planViews(views: usize, version: Version, day: i32, lookback: i3
   define(viewAt(views, 5), Clock.Day, day, Rule.Blur, blur, 4, 0);
   define(viewAt(views, 6), Clock.Steps, first, Rule.Smooth, CYCLE_MEMORY, 5, levelFor(first));
   define(viewAt(views, 7), Clock.Day, day, Rule.Median, 1, 0, 0);
-  define(viewAt(views, 8), Clock.Day, day, Rule.Smooth, DAY_MEMORY, 0, min(levelFor(day), DAY_LEVEL));
+  define(viewAt(views, 8), Clock.Day, day, Rule.Smooth, DAY_MEMORY, 0, levelFor(day));
+  viewAt(views, 8).guide = DAY_VIEW;
   define(viewAt(views, 9), Clock.Day, day, Rule.Median, min(days, SHORT_DEPTH), 0, 0);
   define(viewAt(views, 10), Clock.DayKind, 2 * day, Rule.Median, min(days, KIND_DEPTH), 4, 0);
   if (version.calendar & WEEKLY) {

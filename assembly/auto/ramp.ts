@@ -5,16 +5,62 @@
 // Each tier holds the means of the last BLOCKS blocks of steps, and its blocks are FAN times as long as the tier's before.
 
 const BLOCKS: i32 = 5;
+const LEAST_TIERS: i32 = 4;
+/** Steps in a day from which single writes and pauses show in a ramp. */
+const FINE_DAY: i32 = 288;
 const FAN: i32 = 3;
 /** A move is new if it is this many times as fast, or has gone this many times as far, as any that ended. */
 const NEW_SPEED: f32 = 2.5;
-const NEW_LENGTH: f32 = 1.5;
+const NEW_LENGTH: f32 = 2;
 /** Each block must move by this many times its noise. */
 const SIGNIFICANCE: f32 = 2.5;
 /** How far means may lie from the line, in times their noise, and in times the line's move in a step. */
-const NOISE_ROOM: f32 = 1.5;
-const SLOPE_ROOM: f32 = 0.25;
+const NOISE_ROOM: f32 = 1.7;
+const SLOPE_ROOM: f32 = 0.15;
+/** Moves that start within this part of a day of each other are at the same time. */
+const SLACKS_IN_DAY: i32 = 10;
+/** The same for a move that would still be new if it were UNHEARD_OF times smaller. */
+const WIDE_SLOPE_ROOM: f32 = 0.7;
+const UNHEARD_OF: f32 = 3;
+/** A tier that had fewer blocks before the move cannot call it unheard of. */
+const PROVEN_BLOCKS: i32 = 30;
+/** The share by which even a clean slope may change. */
+const SLOPE_DOUBT: f32 = 0.05;
 const NOISE_RATE: f64 = 0.02;
+
+/** The greatest of the moves in one direction that have ended. */
+@unmanaged
+class Record {
+  speed: f32;
+  length: f32;
+  /** The step at which the longest was first seen. */
+  start: i32;
+  /** The same for the moves at other times of day. A nightly backup is no excuse for a like move at noon. */
+  otherSpeed: f32;
+  otherLength: f32;
+
+  add(speed: f32, length: f32, start: i32, day: i32): void {
+    if (!this.isAtItsTime(start, day)) {
+      const longest = length > this.length;
+      this.otherSpeed = max(this.otherSpeed, longest ? this.speed : speed);
+      this.otherLength = max(this.otherLength, longest ? this.length : length);
+    }
+    if (length > this.length) this.start = start;
+    this.speed = max(this.speed, speed);
+    this.length = max(this.length, length);
+  }
+
+  isBeatenBy(speed: f32, length: f32, start: i32, day: i32): bool {
+    const usual = this.isAtItsTime(start, day);
+    if (speed > NEW_SPEED * (usual ? this.speed : this.otherSpeed)) return true;
+    return length > NEW_LENGTH * (usual ? this.length : this.otherLength);
+  }
+
+  private isAtItsTime(start: i32, day: i32): bool {
+    const slack = day / SLACKS_IN_DAY;
+    return day === 0 || (start - this.start + slack) % day <= 2 * slack;
+  }
+}
 
 @unmanaged
 class Tier {
@@ -22,15 +68,13 @@ class Tier {
   sum: f64;
   parts: i32;
   blocks: i32;
-  /** The present move, signed: the least move of a block at its fastest, and the whole way. 0 if there is none. */
+  /** The present move, signed: its highest pace, and the whole way. 0 if there is none. */
   speed: f32;
   length: f32;
-  /** The same for the moves that ended. */
-  riseSpeed: f32;
-  riseLength: f32;
-  fallSpeed: f32;
-  fallLength: f32;
-  /** The least move among the blocks now held, or 0 unless all go one way. */
+  /** The step at which it was first seen. */
+  start: i32;
+  padding: i32;
+  /** The second least move among the blocks now held, which a jump does not raise; 0 unless all go one way. */
   pace: f64;
 
   /** Newest first. */
@@ -38,50 +82,44 @@ class Tier {
     return load<f64>(changetype<usize>(this) + offsetof<Tier>() + (age << 3));
   }
 
-  push(mean: f64): void {
+  push(mean: f64, step: i32, day: i32): void {
     const means = changetype<usize>(this) + offsetof<Tier>();
-    let least = Infinity;
-    let most = -Infinity;
-    let newer = mean;
-    for (let age = 0; age < BLOCKS; age++) {
-      const older = load<f64>(means + (age << 3));
-      store<f64>(means + (age << 3), newer);
-      if (age === BLOCKS - 1) break;
-      least = select(newer - older, least, newer - older < least);
-      most = select(newer - older, most, newer - older > most);
-      newer = older;
-    }
+    const a = mean - this.mean(0);
+    const b = this.mean(0) - this.mean(1);
+    const c = this.mean(1) - this.mean(2);
+    const d = this.mean(2) - this.mean(3);
+    for (let age = BLOCKS - 1; age > 0; age--) store<f64>(means + (age << 3), this.mean(age - 1));
+    store<f64>(means, mean);
     if (++this.blocks < BLOCKS) return;
-    this.pace = least > 0 ? least : most < 0 ? most : 0;
-    if (this.pace === 0) {
-      if (this.speed !== 0) this.endMove();
+    if (!(<i32>(a * b > 0) & <i32>(a * c > 0) & <i32>(a * d > 0))) {
+      if (this.speed !== 0) this.record(this.speed).add(abs(this.speed), abs(this.length), this.start, day);
+      this.pace = 0;
+      this.speed = 0;
+      this.length = 0;
       return;
     }
-    this.length += <f32>(mean - this.mean(this.speed === 0 ? BLOCKS - 1 : 1));
+    const lesser = max(min(abs(a), abs(b)), min(abs(c), abs(d)));
+    this.pace = copysign(min(lesser, min(max(abs(a), abs(b)), max(abs(c), abs(d)))), a);
+    if (this.speed === 0) this.start = step;
+    this.length += <f32>(this.speed === 0 ? (BLOCKS - 1) * this.pace : this.pace);
     if (abs(this.pace) > abs(this.speed)) this.speed = <f32>this.pace;
   }
 
-  isNew(): bool {
-    const rising = this.pace > 0;
-    if (abs(this.pace) > NEW_SPEED * (rising ? this.riseSpeed : this.fallSpeed)) return true;
-    return abs(this.length) > NEW_LENGTH * (rising ? this.riseLength : this.fallLength);
+  isNew(day: i32, times: f32): bool {
+    return this.record(this.speed).isBeatenBy(<f32>abs(this.pace) / times, abs(this.length) / times, this.start, day);
   }
 
-  private endMove(): void {
-    this.riseSpeed = max(this.riseSpeed, this.speed);
-    this.riseLength = max(this.riseLength, this.length);
-    this.fallSpeed = max(this.fallSpeed, -this.speed);
-    this.fallLength = max(this.fallLength, -this.length);
-    this.speed = 0;
-    this.length = 0;
+  private record(direction: f32): Record {
+    const rises = changetype<usize>(this) + offsetof<Tier>() + BLOCKS * 8;
+    return changetype<Record>(direction > 0 ? rises : rises + offsetof<Record>());
   }
 }
 
-const TIER_BYTES = <i32>offsetof<Tier>() + BLOCKS * 8;
+const TIER_BYTES = <i32>(offsetof<Tier>() + BLOCKS * 8 + 2 * offsetof<Record>());
 
 function tiersFor(lookback: i32): i32 {
-  let tiers = 1;
-  for (let span = BLOCKS * FAN; span <= lookback + 1; span *= FAN) tiers++;
+  let tiers = LEAST_TIERS;
+  for (let span = BLOCKS * FAN ** LEAST_TIERS; span <= lookback + 1; span *= FAN) tiers++;
   return tiers;
 }
 
@@ -95,6 +133,8 @@ export class Ramp {
   level: f64;
   slope: f64;
   doubt: f64;
+  /** Also set by `find`: the steps that the move has lasted. */
+  age: f64;
   /** The typical size of a second difference. */
   noise: f64;
   /** The last sample, and the steps since. */
@@ -102,12 +142,13 @@ export class Ramp {
   missed: i32;
   steps: i32;
   tiers: i32;
-  padding: i32;
+  day: i32;
 
-  /** `block` is zeroed and `rampBytes` long. */
-  static at(block: usize, lookback: i32): Ramp {
+  /** `block` is zeroed and `rampBytes` long. `day` is in steps, and 0 if the history is too short to know one. */
+  static at(block: usize, lookback: i32, day: i32): Ramp {
     const ramp = changetype<Ramp>(block);
     ramp.tiers = tiersFor(lookback);
+    ramp.day = day;
     return ramp;
   }
 
@@ -136,15 +177,16 @@ export class Ramp {
     let span = 1;
     for (let t = 0; t < this.tiers; t++, span *= FAN) {
       const tier = this.tier(t);
-      if (tier.pace === 0 || abs(tier.pace) <= SIGNIFICANCE * this.noiseOf(span) || !tier.isNew()) continue;
+      if (tier.pace === 0 || abs(tier.pace) <= SIGNIFICANCE * this.noiseOf(span) || !tier.isNew(this.day, 1)) continue;
       const slope = (2 * (tier.mean(0) - tier.mean(4)) + tier.mean(1) - tier.mean(3)) / <f64>(10 * span);
       const middle = (tier.mean(0) + tier.mean(1) + tier.mean(2) + tier.mean(3) + tier.mean(4)) / BLOCKS;
       const level = middle + slope * this.ageOf(span, 2);
-      if (!this.follows(t, level, slope)) continue;
+      if (!this.follows(t, span, level, slope)) continue;
       found = true;
       this.level = level + slope * <f64>this.missed;
       this.slope = slope;
-      this.doubt = abs(slope - tier.pace / <f64>span);
+      this.doubt = this.noiseOf(span) / <f64>(3 * span) + SLOPE_DOUBT * abs(slope);
+      this.age = abs(tier.length / slope);
     }
     return found;
   }
@@ -163,14 +205,18 @@ export class Ramp {
     return <f64>((this.steps % span) + block * span) + <f64>(span - 1) / 2;
   }
 
-  private follows(top: i32, level: f64, slope: f64): bool {
-    let span = 1;
-    let wander: f64 = 1;
-    for (let t = 0; t < top; t++) wander *= FAN;
-    const room = NOISE_ROOM * this.noiseOf(1) + SLOPE_ROOM * abs(slope) * sqrt(wander);
-    for (let t = 0; t <= top; t++, span *= FAN) {
+  /** Whether the means of all tiers up to `top` lie near a line. The less a move is like the past, the more uneven it may be. */
+  private follows(top: i32, topSpan: i32, level: f64, slope: f64): bool {
+    const tier = this.tier(top);
+    const unheardOf = tier.start >= PROVEN_BLOCKS * topSpan && tier.isNew(this.day, UNHEARD_OF);
+    const strict = top > 0 && !unheardOf;
+    const lasting = abs(tier.length) > <f32>(BLOCKS + 1) * abs(tier.speed);
+    const uneven =
+      (unheardOf && lasting && this.day >= FINE_DAY ? WIDE_SLOPE_ROOM : SLOPE_ROOM) * abs(slope) * sqrt(<f64>topSpan);
+    for (let t = 0, span = 1; t <= top; t++, span *= FAN) {
       let off: f64 = 0;
       for (let b = 0; b < BLOCKS; b++) off += abs(this.tier(t).mean(b) - level + slope * this.ageOf(span, b));
+      const room = strict ? NOISE_ROOM * this.noiseOf(span) : NOISE_ROOM * this.noiseOf(1) + uneven;
       if (off > BLOCKS * room) return false;
     }
     return true;
@@ -188,7 +234,7 @@ export class Ramp {
         tier.sum = 0;
         tier.parts = 0;
       }
-      tier.push(mean);
+      tier.push(mean, this.steps, this.day);
     }
   }
 }

@@ -1,8 +1,8 @@
 // One series' running state. Values are held as f32 distances from an anchor, in a unit near the series' range.
 import { offsetAt } from "../calendar";
-import { get, set, zeroed } from "./lanes";
+import { get, set, zeroed } from "./floats";
 import { followLevels, GROUP_BYTES, RESIDUAL, ROW, resetLevels, SMOOTHED, skipLevels, TO_DEVIATION } from "./levels";
-import { planViews, viewAt } from "./plan";
+import { CYCLE_VIEW, DAY_VIEW, planViews, viewAt, WEEK_VIEW } from "./plan";
 import { Ramp, rampBytes } from "./ramp";
 import { GROUP_VIEWS, MAX_VIEWS, Version } from "./version";
 import { Clock, Rule, View } from "./view";
@@ -12,6 +12,8 @@ export const DAY_SECONDS: f64 = 86400;
 const FIRST_WEEKDAY = 3;
 /** Keeps sums and squares of distances within f32. */
 const MAX_DISTANCE: f64 = 1e15;
+const MAX_TREND: f64 = 1e3;
+const MIDDLE_LEVEL: usize = SMOOTHED + 2 * ROW;
 const SLOT_CLIP: f32 = 3;
 const SPREAD_RATE: f32 = 0.25;
 const SPREAD_SLOTS: i32 = 48;
@@ -26,10 +28,26 @@ export function slotsInDay(step: f64): i32 {
   return <i32>(DAY_SECONDS / step);
 }
 
+function levelsAt(): usize {
+  return (offsetof<State>() + 15) & ~15;
+}
+
+function mainViewOf(version: Version): i32 {
+  return version.calendar ? DAY_VIEW : CYCLE_VIEW;
+}
+
+/** Once the views are planned. */
+function spreadSlotsOf(version: Version): i32 {
+  return min(viewAt(plannedViews, mainViewOf(version)).slots, SPREAD_SLOTS);
+}
+
 @unmanaged
 export class State {
   anchor: f64;
   unit: f64;
+  /** The trend in units a step, and the position of the step at which it adds nothing. */
+  trend: f64;
+  pivot: f64;
   step: f64;
   /** Grid index of the last step taken in. */
   index: f64;
@@ -49,29 +67,34 @@ export class State {
   spreadSlots: i32;
   mainView: i32;
 
-  /** A state before the first of `count` values, in one block that also holds a copy of the version. */
-  static create(version: Version, step: f64, lookback: i32, values: usize, count: i32, end: f64): State {
-    const viewCount = version.groups * GROUP_VIEWS;
-    const viewBytes = viewCount * offsetof<View>();
-    memory.fill(plannedViews, 0, viewBytes);
-    planViews(plannedViews, version, slotsInDay(step), lookback);
-    const mainView = version.calendar ? 4 : 1;
-    const spreadSlots = min(viewAt(plannedViews, mainView).slots, SPREAD_SLOTS);
-    let floats = 0;
-    for (let v = 0; v < viewCount; v++) floats += viewAt(plannedViews, v).floats;
+  /** Fills `plannedViews`, and returns the size of the block. */
+  static plan(version: Version, lookback: i32): usize {
+    const viewCount = <i32>version.groups * GROUP_VIEWS;
+    memory.fill(plannedViews, 0, viewCount * offsetof<View>());
+    planViews(plannedViews, version, slotsInDay(version.step), lookback);
+    let bytes = levelsAt() + <usize>version.groups * GROUP_BYTES + rampBytes(lookback) + version.bytes;
+    for (let v = 0; v < viewCount; v++) bytes += offsetof<View>() + (viewAt(plannedViews, v).floats << 2);
+    // SIMD loads may reach past the last table.
+    return bytes + (spreadSlotsOf(version) << 2) + 16;
+  }
 
-    const levels = (offsetof<State>() + 15) & ~15;
-    const ramp = levels + version.groups * GROUP_BYTES;
+  /** A state before the first of `count` values, in one block that also holds a copy of the version. */
+  static create(version: Version, lookback: i32, values: usize, count: i32, end: f64): State {
+    const bytes = State.plan(version, lookback);
+    const step = version.step;
+    const viewCount = <i32>version.groups * GROUP_VIEWS;
+    const viewBytes = viewCount * offsetof<View>();
+    const levels = levelsAt();
+    const ramp = levels + <usize>version.groups * GROUP_BYTES;
     const copy = ramp + rampBytes(lookback);
     const views = copy + version.bytes;
     const spread = views + viewBytes;
-    const tables = spread + (spreadSlots << 2);
-    // SIMD loads may reach past the last table.
-    const block = zeroed(tables + (floats << 2) + 16);
+    const tables = spread + (spreadSlotsOf(version) << 2);
+    const block = zeroed(bytes);
     memory.copy(block + copy, changetype<usize>(version), version.bytes);
     memory.copy(block + views, plannedViews, viewBytes);
     // All bits set is a NaN.
-    memory.fill(block + tables, 0xff, floats << 2);
+    memory.fill(block + tables, 0xff, bytes - tables);
 
     const state = changetype<State>(block);
     state.step = step;
@@ -81,10 +104,10 @@ export class State {
     state.version = changetype<Version>(block + copy);
     state.levels = block + levels;
     state.views = block + views;
-    state.ramp = Ramp.at(block + ramp, lookback);
+    state.ramp = Ramp.at(block + ramp, lookback, version.calendar ? state.day : 0);
     state.spread = block + spread;
-    state.spreadSlots = spreadSlots;
-    state.mainView = mainView;
+    state.spreadSlots = spreadSlotsOf(version);
+    state.mainView = mainViewOf(version);
     let table = block + tables;
     for (let v = 0; v < viewCount; v++) {
       state.view(v).table = table;
@@ -103,13 +126,13 @@ export class State {
     return this.levels + (view >> 2) * GROUP_BYTES + ((view & 3) << 2);
   }
 
-  /** NaN stays NaN. */
-  distance(value: f64): f64 {
-    return max(min(value / this.unit - this.anchor / this.unit, MAX_DISTANCE), -MAX_DISTANCE);
+  /** `position` counts the steps from the first one taken in. NaN stays NaN. */
+  distance(value: f64, position: i32): f64 {
+    return max(min(value / this.unit - this.baseline(position), MAX_DISTANCE), -MAX_DISTANCE);
   }
 
-  value(distance: f64): f64 {
-    return max(min((this.anchor / this.unit + distance) * this.unit, f64.MAX_VALUE), -f64.MAX_VALUE);
+  value(distance: f64, position: i32): f64 {
+    return max(min((this.baseline(position) + distance) * this.unit, f64.MAX_VALUE), -f64.MAX_VALUE);
   }
 
   /** Fills `profiles` for the step `lead` ahead of the last one taken in. */
@@ -150,8 +173,7 @@ export class State {
   /** Takes in the next step, which `locate(1)` has just located. NaN is a gap. */
   takeLocated(value: f64): void {
     this.index += 1;
-    this.steps++;
-    const precise = this.distance(value);
+    const precise = this.distance(value, this.steps++);
     const distance = <f32>precise;
     this.ramp.take(precise);
     if (isNaN(distance)) {
@@ -178,10 +200,22 @@ export class State {
       const value = load<f64>(values + (i << 3));
       if (isNaN(value)) continue;
       this.anchor = value;
+      this.pivot = i;
       if (abs(value) > largest) largest = abs(value);
     }
     // A power of two, so that scaling is exact.
     this.unit = largest < 1e-300 ? 1 : reinterpret<f64>(reinterpret<u64>(largest) & 0x7ff0000000000000);
+    this.anchor /= this.unit;
+    this.trend = max(min(this.version.trend / this.unit, MAX_TREND), -MAX_TREND);
+  }
+
+  private baseline(position: i32): f64 {
+    return this.anchor + this.trend * (<f64>position - this.pivot);
+  }
+
+  /** How far the sample being taken in is from a view's profile and level. */
+  private missOf(view: i32): f32 {
+    return abs(load<f32>(this.lane(view), RESIDUAL) - load<f32>(this.lane(view), MIDDLE_LEVEL));
   }
 
   private spreadSlot(): i32 {
@@ -190,13 +224,12 @@ export class State {
 
   private learnSpread(): void {
     if (!(this.warm & (1 << this.mainView))) return;
-    const lane = this.lane(this.mainView);
     const cycle = this.view(this.mainView).slots;
     const slot = this.spreadSlot();
     const spread = get(this.spread, slot);
-    const level = lane + SMOOTHED + 2 * ROW;
-    const bound = SPREAD_CLIP * max(spread, load<f32>(level + TO_DEVIATION));
-    const miss = min(abs(load<f32>(lane, RESIDUAL) - load<f32>(level)), bound);
+    const bound = SPREAD_CLIP * max(spread, load<f32>(this.lane(this.mainView) + MIDDLE_LEVEL + TO_DEVIATION));
+    let miss = min(this.missOf(this.mainView), bound);
+    if (this.version.calendar) miss = min(miss, this.missOf(WEEK_VIEW));
     const rate = (max(SPREAD_RATE, 1 / <f32>((this.steps - 1) / cycle)) * <f32>this.spreadSlots) / <f32>cycle;
     set(this.spread, slot, spread + rate * (miss - spread));
   }
@@ -217,8 +250,12 @@ export class State {
       const cycles = (this.steps - 1) / view.slots + 1;
       const limit = SLOT_CLIP * load<f32>(level + TO_DEVIATION);
       const error = distance - get(profiles, v) - load<f32>(level);
-      const counted = cycles <= 2 ? error : error > limit ? limit : error < -limit ? -limit : error;
-      set(view.table, slot, get(profiles, v) - get(profiles, view.source) + counted / <f32>min(cycles, view.depth));
+      let change = error / <f32>min(cycles, view.depth);
+      if (cycles > 2 && abs(error) > limit) {
+        const mistaken = view.guide !== 0 && abs(error) > 2 * limit && this.missOf(view.guide) < limit;
+        change = mistaken ? error : copysign(limit, error) / <f32>min(cycles, view.depth);
+      }
+      set(view.table, slot, get(profiles, v) - get(profiles, view.source) + change);
     }
   }
 

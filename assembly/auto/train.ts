@@ -1,66 +1,74 @@
-import { bandKnots, fitBands, knotLead } from "../bands/index";
-import { findCycles } from "./cycles";
-import { bandScale, shareByView, unrestOf } from "./forecast";
-import { dot, get, set } from "./lanes";
-import { FORECAST_BYTES, reachAt } from "./levels";
+// Learns a version's weights and bands from forecasts made at past origins.
+import { bandKnots, deviationsFor, fitSpacedBands, knotLead, widenKnot } from "../bands/index";
+import { BLEND_BYTES, combine, discord, fold } from "./blend";
+import { findings } from "./findings";
+import { get, set } from "./floats";
+import { bandScale, DISCORD_REACH } from "./forecast";
+import { FORECAST_BYTES } from "./levels";
 import { Origins } from "./origins";
-import { weigh } from "./stack";
-import { State, slotsInDay } from "./state";
-import { DAILY, FORMAT, MAX_MEMBERS, MAX_VIEWS, Version, WEEKLY } from "./version";
+import { KIND_VIEW } from "./plan";
+import { descend, leastError, startWeights } from "./stack";
+import { State } from "./state";
+import { DAILY, GROUP_MEMBERS, GROUP_VIEWS, MAX_MEMBERS } from "./version";
 
 /** Origins are dealt to two folds in this many runs. Each fold's errors come from the weights of the other. */
-const RUNS: i32 = 6;
+const RUNS: i32 = 12;
 /** A longer lead with fewer origins keeps the weights of the knot before. */
 const MIN_ROWS: i32 = 8;
 const OLDEST_IMPORTANCE: f32 = 0.4;
-const CALMING: f32 = 0.5;
-const BAND_GROWTH: f32 = 1.0;
+/** An origin counts less if even its best member was far off, measured in CALM_ERROR times the error of the last value. */
+const CALM_ERROR: f32 = 1.5;
+const CALMING: f32 = 1.5;
+/** Makes up for what the future holds and the past did not. */
+const BAND_MARGIN: f64 = 1.07;
+/** The same for a history that has not seen a whole day. */
+const SHORT_BAND_MARGIN: f64 = 1.12;
+const PROVEN_DAYS: f64 = 3;
+const YOUNG_SHARE: f64 = 0.15;
+const FOLD_ROUNDS: i32 = 2;
+const ROUNDS: i32 = 4;
 
 const prior = memory.data(MAX_MEMBERS * 4, 16);
 const folds = memory.data(2 * MAX_MEMBERS * 4, 16);
+const scores = memory.data(2 * MAX_MEMBERS * 4, 16);
 const weights = memory.data(MAX_MEMBERS * 4, 16);
-const shares = memory.data(MAX_VIEWS * 4, 16);
-
-/** Writes the header of a version for this history: its calendar and cycles. */
-export function chooseViews(version: Version, values: usize, count: i32, step: f64, horizon: i32): void {
-  memory.fill(changetype<usize>(version), 0, offsetof<Version>());
-  version.format = FORMAT;
-  version.horizon = horizon;
-  const day = slotsInDay(step);
-  if (day > 0 && count >= day + max(day >> 3, 8)) version.calendar = count >= 8 * day ? DAILY | WEEKLY : DAILY;
-
-  let largest: f64 = 1e-300;
-  let newest: f64 = 0;
-  for (let i = 0; i < count; i++) {
-    const value = load<f64>(values + (i << 3));
-    if (isNaN(value)) continue;
-    newest = value;
-    if (abs(value) > largest) largest = abs(value);
-  }
-  const series = heap.alloc(count << 2);
-  let held: f32 = 0;
-  for (let i = 0; i < count; i++) {
-    const value = load<f64>(values + (i << 3));
-    if (!isNaN(value)) held = <f32>(value / largest - newest / largest);
-    set(series, i, held);
-  }
-  findCycles(version, series, count, step);
-  heap.free(series);
-}
+const blend = memory.data(BLEND_BYTES, 16);
 
 function foldOf(origin: i32, count: i32): i32 {
   return ((origin * RUNS) / count) & 1;
 }
 
-/** Fits the weights at one knot, and writes each origin's error as f64, NaN where its target is unknown. */
-function fitKnot(state: State, origins: Origins, values: usize, count: i32, knot: i32, work: usize, out: usize): bool {
+/** The views that tell weekends from weekdays are told from the rest by few origins, so they get a head start. */
+function favourOf(member: i32): f32 {
+  return (member / GROUP_MEMBERS) * GROUP_VIEWS + (member % GROUP_VIEWS) >= KIND_VIEW ? 3 : 1;
+}
+
+function addUpToOne(importance: usize, rows: i32): void {
+  let sum: f32 = 0;
+  for (let row = 0; row < rows; row++) sum += get(importance, row);
+  for (let row = 0; row < rows; row++) set(importance, row, get(importance, row) / sum);
+}
+
+/** Fits `weights` at one knot. Writes each origin's error, NaN where its target is unknown, and its discord, as f64. */
+function fitKnot(
+  state: State,
+  origins: Origins,
+  values: usize,
+  count: i32,
+  knot: i32,
+  work: usize,
+  out: usize,
+  discords: usize,
+): void {
   const version = state.version;
   const members = version.members;
+  const groups = <i32>version.groups;
   const width = members << 2;
   const lead = knotLead(version.horizon, knot);
-  const reach = reachAt(lead);
   const importance = work + origins.count * width;
   const sources = importance + (origins.count << 2);
+  const actuals = sources + (origins.count << 2);
+  const pulls = actuals + (origins.count << 2);
   let known = 0;
   for (let o = 0; o < origins.count; o++) {
     store<f64>(out + (o << 3), NaN);
@@ -69,84 +77,135 @@ function fitKnot(state: State, origins: Origins, values: usize, count: i32, knot
 
   let rows = 0;
   let split = 0;
-  for (let fold = 0; fold < 2; fold++) {
+  for (let half = 0; half < 2; half++) {
     split = rows;
     for (let o = 0; o < known; o++) {
-      if (foldOf(o, known) !== fold) continue;
+      if (foldOf(o, known) !== half) continue;
       const origin = origins.at(o);
-      const actual = <f32>state.distance(load<f64>(values + ((origin.position + lead) << 3)));
+      const target = origin.position + origin.lead(groups, knot);
+      if (target >= count) continue;
+      const actual = <f32>state.distance(load<f64>(values + (target << 3)), target);
       if (isNaN(actual)) continue;
-      origin.memberErrors(version.groups, knot, <f32>lead, reach, actual, work + rows * width);
+      origin.memberErrors(groups, knot, actual, work + rows * width);
+      set(actuals, rows, actual);
       store<i32>(sources + (rows++ << 2), o);
     }
   }
-  if (knot > 0 && rows < MIN_ROWS) return false;
+  if (knot > 0 && rows < MIN_ROWS) return;
 
   let typical: f32 = 1e-20;
   for (let row = 0; row < rows; row++) {
-    set(importance, row, sqrt(dot(work + row * width, work + row * width, members)));
-    typical += get(importance, row) / <f32>rows;
-  }
-  for (let fold = 0; fold < 2; fold++) {
-    const from = fold ? split : 0;
-    const to = fold ? rows : split;
-    let sum: f32 = 0;
-    for (let row = from; row < to; row++) {
-      const recency = OLDEST_IMPORTANCE + ((1 - OLDEST_IMPORTANCE) * <f32>load<i32>(sources + (row << 2))) / <f32>known;
-      set(importance, row, recency / (1 + (CALMING * get(importance, row)) / typical));
-      sum += get(importance, row);
-    }
-    for (let row = from; row < to; row++) set(importance, row, get(importance, row) / sum);
-    weigh(work + from * width, importance + (from << 2), to - from, members, prior, folds + fold * width);
+    const best = leastError(work + row * width, members);
+    set(importance, row, best);
+    typical += (best + CALM_ERROR * abs(get(work + row * width, 0))) / <f32>rows;
   }
   for (let row = 0; row < rows; row++) {
-    const error = dot(work + row * width, folds + (row < split ? width : 0), members);
-    store<f64>(out + (load<i32>(sources + (row << 2)) << 3), -(<f64>error) * state.unit);
+    const recency = OLDEST_IMPORTANCE + ((1 - OLDEST_IMPORTANCE) * <f32>load<i32>(sources + (row << 2))) / <f32>known;
+    set(importance, row, recency / (1 + (CALMING * get(importance, row)) / typical));
   }
-  for (let m = 0; m < members; m++) set(weights, m, get(folds, m) + get(folds + width, m));
-  return true;
+  for (let half = 0; half < 2; half++) {
+    const from = half ? split : 0;
+    const length = half ? rows - split : split;
+    const these = work + from * width;
+    const own = importance + (from << 2);
+    addUpToOne(own, length);
+    startWeights(these, own, length, members, prior, scores + half * width, folds + half * width);
+    for (let round = 0; round < FOLD_ROUNDS; round++)
+      descend(these, own, length, members, scores + half * width, pulls, folds + half * width);
+  }
+  addUpToOne(importance, rows);
+  for (let m = 0; m < members; m++) {
+    set(scores, m, (get(scores, m) + get(scores + width, m)) / 2);
+    set(weights, m, (get(folds, m) + get(folds + width, m)) / 2);
+  }
+  for (let round = 0; round < ROUNDS; round++) descend(work, importance, rows, members, scores, pulls, weights);
+  if (knot === 0) version.found = findings(state, scores);
+  for (let row = 0; row < rows; row++) {
+    const o = load<i32>(sources + (row << 2));
+    const origin = origins.at(o);
+    fold(folds + (row < split ? width : 0), origin.levels, FORECAST_BYTES, groups, blend);
+    const forecast = combine(blend, blend, 0, origin.profiles(groups, knot), groups << 2, origin.lead(groups, knot));
+    store<f64>(out + (o << 3), <f64>(get(actuals, row) - forecast) * state.unit);
+    store<f64>(discords + (o << 3), <f64>discord * state.unit);
+  }
 }
 
 /** The mean size of a move between samples. */
 function typicalMove(values: usize, count: i32): f64 {
-  let mean: f64 = 0;
+  let sum: f64 = 0;
   let moves = 0;
   let last = NaN;
   for (let i = 0; i < count; i++) {
     const value = load<f64>(values + (i << 3));
     if (isNaN(value)) continue;
-    if (!isNaN(last)) mean += (abs(value / 2 - last / 2) - mean) / <f64>++moves;
+    if (!isNaN(last)) {
+      sum += abs(value - last);
+      moves++;
+    }
     last = value;
   }
-  return min(2 * mean, f64.MAX_VALUE);
+  return min(sum / <f64>moves, f64.MAX_VALUE);
 }
 
-/** Fits the bands to the errors, each divided by the scale that its origin's band would have had. */
-function fitScaledBands(state: State, origins: Origins, errors: usize, confidence: f64, fallback: f64): void {
+/** Fits the bands to the errors, each less its discord's part and divided by the scale that its band would have had. */
+function fitScaledBands(
+  state: State,
+  origins: Origins,
+  errors: usize,
+  discords: usize,
+  confidence: f64,
+  fallback: f64,
+): void {
   const version = state.version;
-  const groups = version.groups;
+  const groups = <i32>version.groups;
+  version.worstError = 0;
+  version.deviations = deviationsFor(confidence);
   version.readWeights(0, weights);
-  shareByView(weights, state.viewCount, shares);
+  const margin = version.calendar ? BAND_MARGIN : SHORT_BAND_MARGIN;
   let unrest: f64 = 0;
   let spread: f64 = 0;
   for (let o = 0; o < origins.count; o++) {
-    unrest += unrestOf(origins.at(o).levels, FORECAST_BYTES, shares, groups) / <f64>origins.count;
-    spread += origins.at(o).spread(groups, 0) / <f64>origins.count;
-  }
-  version.usualUnrest = min(unrest * state.unit, f64.MAX_VALUE);
-  version.usualSpread = min(spread * state.unit, f64.MAX_VALUE);
-  for (let o = 0; o < origins.count; o++) {
     const origin = origins.at(o);
-    const recent = unrestOf(origin.levels, FORECAST_BYTES, shares, groups) * state.unit;
-    for (let knot = 0; knot < bandKnots(version.horizon); knot++) {
-      const at = errors + ((knot * origins.count + o) << 3);
-      store<f64>(
-        at,
-        (BAND_GROWTH * load<f64>(at)) / bandScale(version, recent, origin.spread(groups, knot) * state.unit),
-      );
+    origin.unrest = fold(weights, origin.levels, FORECAST_BYTES, groups, blend);
+    unrest += origin.unrest;
+    spread += origin.spread(groups, 0);
+  }
+  const count = <f64>max(origins.count, 1);
+  version.usualUnrest = min((unrest / count) * state.unit, f64.MAX_VALUE);
+  version.usualSpread = min((spread / count) * state.unit, f64.MAX_VALUE);
+  for (let knot = 0; knot < bandKnots(version.horizon); knot++) {
+    const lead = knotLead(version.horizon, knot);
+    for (let o = 0; o < origins.count; o++) {
+      const origin = origins.at(o);
+      const at = (knot * origins.count + o) << 3;
+      const error = load<f64>(errors + at);
+      if (isNaN(error)) continue;
+      version.worstError = max(version.worstError, min(abs(error), f64.MAX_VALUE));
+      const rest = max(abs(error) - DISCORD_REACH * version.deviations * load<f64>(discords + at), 0);
+      const scale = bandScale(version, lead, origin.unrest * state.unit, origin.spread(groups, knot) * state.unit);
+      store<f64>(errors + at, (margin * copysign(rest, error)) / scale);
     }
   }
-  fitBands(errors, origins.count, version.horizon, confidence, fallback, version.bands);
+  fitSpacedBands(errors, origins.count, version.horizon, confidence, fallback, version.bands, origins.spacing);
+}
+
+/** A day that has hardly repeated may not repeat as it did, whatever the few errors say. Its band holds a part of its swing. */
+function doubtYoungCycle(state: State, values: usize, count: i32): void {
+  const version = state.version;
+  const share = YOUNG_SHARE * (PROVEN_DAYS - <f64>count / <f64>state.day);
+  if (share <= 0) return;
+  const quarter = max(state.day >> 2, 1);
+  let swing: f64 = 0;
+  let pairs = 0;
+  for (let i = quarter; i < count; i++) {
+    const earlier = state.distance(load<f64>(values + ((i - quarter) << 3)), i - quarter);
+    const move = state.distance(load<f64>(values + (i << 3)), i) - earlier;
+    if (!isNaN(move)) swing += (abs(move) - swing) / <f64>++pairs;
+  }
+  for (let knot = 0; knot < bandKnots(version.horizon); knot++) {
+    const reach = sqrt(min(<f64>knotLead(version.horizon, knot) / <f64>quarter, 1));
+    widenKnot(version.bands, knot, share * reach * version.deviations * swing * state.unit);
+  }
 }
 
 /**
@@ -166,23 +225,26 @@ export function learn(
   const members = version.members;
   const knots = bandKnots(version.horizon);
   const origins = Origins.replay(state, values, count, calendar);
-  const work = heap.alloc(origins.count * ((members << 2) + 8));
-  const errors = heap.alloc((knots * origins.count) << 3);
+  const work = heap.alloc(origins.count * ((members << 2) + 16));
+  const errors = heap.alloc((knots * origins.count) << 4);
+  const discords = errors + ((knots * origins.count) << 3);
   for (let knot = 0; knot < knots; knot++) {
+    const row = (knot * origins.count) << 3;
     if (refine) version.readWeights(knot, prior);
-    for (let m = 0; m < members; m++) set(prior, m, refine ? get(prior, m) + 0.5 / <f32>members : 1);
-    fitKnot(state, origins, values, count, knot, work, errors + ((knot * origins.count) << 3));
+    for (let m = 0; m < members; m++) set(prior, m, refine ? get(prior, m) + 0.5 / <f32>members : favourOf(m));
+    fitKnot(state, origins, values, count, knot, work, errors + row, discords + row);
     version.writeWeights(knot, weights);
   }
 
   memory.fill(oneStep, 0xff, count << 3);
   for (let o = 0; o < origins.count; o++) {
     const origin = origins.at(o);
-    const target = (origin.position + 1) << 3;
-    const offRamp = load<f64>(values + target) - state.value(origin.onRamp);
-    store<f64>(oneStep + target, isNaN(origin.onRamp) ? load<f64>(errors + (o << 3)) : offRamp);
+    const target = origin.position + 1;
+    const offRamp = load<f64>(values + (target << 3)) - state.value(origin.onRamp, target);
+    store<f64>(oneStep + (target << 3), isNaN(origin.onRamp) ? load<f64>(errors + (o << 3)) : offRamp);
   }
-  fitScaledBands(state, origins, errors, confidence, typicalMove(values, count));
+  fitScaledBands(state, origins, errors, discords, confidence, typicalMove(values, count));
+  if (version.found & DAILY) doubtYoungCycle(state, values, count);
   heap.free(errors);
   heap.free(work);
   heap.free(changetype<usize>(origins));

@@ -28,21 +28,31 @@ export class Version {
   calendar: u8;
   /** What proved useful. It is for the summary, and no forecast depends on it. */
   found: u8;
-  reserved: u8;
+  /** Of views: three with a calendar, two with a clear cycle, and else one. */
+  groups: u8;
   horizon: i32;
   /** Cycles outside the calendar, in steps; 0 for none. */
   firstCycle: i32;
   secondCycle: i32;
+  /** The digest of all other bytes. */
+  checksum: u64;
+  /** In seconds. */
+  step: f64;
+  /** Taken off the samples, in the series' units a step. */
+  trend: f64;
+  /** Added to the samples before the grid index `shiftIndex`. */
+  shift: f64;
+  shiftIndex: f64;
+  /** How many standard deviations of normal errors a band of the watch's confidence reaches. */
+  deviations: f64;
   /** The usual values of the measures that scale the band, in the series' units. */
   usualUnrest: f64;
   usualSpread: f64;
-
-  get groups(): i32 {
-    return this.calendar ? 3 : this.firstCycle ? 2 : 1;
-  }
+  /** The largest error at any origin and lead. */
+  worstError: f64;
 
   get members(): i32 {
-    return this.groups * GROUP_MEMBERS;
+    return <i32>this.groups * GROUP_MEMBERS;
   }
 
   get bands(): usize {
@@ -76,20 +86,19 @@ export class Version {
     }
   }
 
-  /** Whether `length` stored bytes are a version that is safe to run with this horizon and longest cycle. */
-  isSound(length: i32, horizon: i32, longestCycle: i32): bool {
+  /** A multiplicative hash over words of 8 bytes. */
+  digest(): u64 {
+    const start = changetype<usize>(this);
+    let hash: u64 = 1;
+    for (let at: usize = 0; at < <usize>this.bytes; at += 8) {
+      if (at !== offsetof<Version>("checksum")) hash = (rotl<u64>(hash, 29) ^ load<u64>(start + at)) * 0x100000001b3;
+    }
+    return hash;
+  }
+
+  /** Whether `length` stored bytes are a whole version for this step and horizon. */
+  isSound(length: i32, step: f64, horizon: i32): bool {
     if (length < <i32>offsetof<Version>() || this.horizon !== horizon || length !== this.bytes) return false;
-    if (this.calendar !== 0 && this.calendar !== DAILY && this.calendar !== (DAILY | WEEKLY)) return false;
-    if (<u32>this.firstCycle > <u32>longestCycle || <u32>this.secondCycle > <u32>longestCycle) return false;
-    const weights = this.bands + BAND_BYTES;
-    for (let at = changetype<usize>(this) + offsetof<Version>("usualUnrest"); at < weights; at += 8) {
-      if (!(isFinite(load<f64>(at)) && load<f64>(at) >= 0)) return false;
-    }
-    for (let knot = 0; knot < bandKnots(horizon); knot++) {
-      let any = 0;
-      for (let m = 0; m < this.members; m++) any |= load<u8>(weights + knot * this.members + m);
-      if (any === 0) return false;
-    }
-    return true;
+    return this.step === step && this.checksum === this.digest();
   }
 }

@@ -1,5 +1,6 @@
 // A view is one way to see a cycle: a table with the expected value for each slot of it, the profile.
-import { all, get, ifLess, least, minus, most, over, plus, set, times, total } from "./lanes";
+import { all, ifLess, least, minus, most, over, plus, times, total } from "../lanes";
+import { get, set } from "./floats";
 
 /** What picks the slot. */
 export enum Clock {
@@ -21,11 +22,9 @@ export enum Rule {
   Smooth = 1,
   /** The mean of the source's slots within `depth` on either side. */
   Blur = 2,
-  /** No table: the profile is the source's. */
-  Borrow = 3,
 }
 
-const TRIM: f32 = 0.3;
+const TRIM: f32 = 0.4;
 
 @unmanaged
 export class View {
@@ -35,13 +34,15 @@ export class View {
   source: u8;
   /** The smoothed level that is taken off a value before its slot learns it, counted from 1; or 0. */
   level: u8;
+  /** Under Smooth, a Median view of the same cycle, or 0. An error is not clipped if that view saw the value coming. */
+  guide: i32;
   depth: i32;
   slots: i32;
   /** `slots` f32, NaN until learned. Under Median, `depth` more for each slot follow, the newest first. */
   table: usize;
 
   get floats(): i32 {
-    if (this.clock === Clock.None || this.rule === Rule.Borrow) return 0;
+    if (this.clock === Clock.None) return 0;
     return this.slots * (this.rule === Rule.Median ? 1 + this.depth : 1);
   }
 

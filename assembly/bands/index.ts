@@ -12,6 +12,16 @@ export const BAND_BYTES: i32 = MAX_KNOTS * 16;
 const MIN_ERRORS: i32 = 3;
 const MAX_WIDTH: f64 = 1e300;
 
+/** A quantile of few errors is noisy. It is drawn toward the other side's, by this share of the difference, */
+const EVENING: f64 = 0.2;
+/** and toward this times the reach of Laplace errors of the same mean size, which counts as so many errors and more. */
+const USUAL_REACH: f64 = 0.87;
+const SMALL_SAMPLE: f64 = 4;
+const USUAL_ERRORS: f64 = 150;
+const LEAST_USUAL_SHARE: f64 = 0.45;
+
+/** Each knot's mean error, during `fitSpacedBands`. */
+const sizes = memory.data(MAX_KNOTS * 8);
 /** The leads of the horizon last asked for, since `applyBands` runs at every step. */
 const leads = memory.data(MAX_KNOTS * 4);
 let leadsHorizon = 0;
@@ -22,6 +32,22 @@ export function knotLead(horizon: i32, knot: i32): i32 {
     leadsHorizon = horizon;
   }
   return load<i32>(leads + (knot << 2));
+}
+
+/** Near the normal quantile, from Tukey's lambda distribution. */
+export function deviationsFor(confidence: f64): f64 {
+  const tail = (1 - confidence) / 2;
+  return 4.91 * (Math.pow(1 - tail, 0.14) - Math.pow(tail, 0.14));
+}
+
+/** The reach of errors of this mean size: that of Laplace errors, or of normal ones if they are as even as those. */
+function usualReach(errors: usize, count: i32, mean: f64, confidence: f64): f64 {
+  if (mean === 0) return 0;
+  let squares: f64 = 0;
+  for (let i = 0; i < count; i++)
+    squares += (load<f64>(errors + (i << 3)) / mean) * (load<f64>(errors + (i << 3)) / mean);
+  const normal = deviationsFor(confidence) * sqrt(squares / <f64>count) * (1 + SMALL_SAMPLE / <f64>count);
+  return mean * min(-USUAL_REACH * Math.log((1 - confidence) / 2), normal);
 }
 
 /** How far the errors reach on one side (`sign` 1 is above), but for a share `tail` of them. Reorders them. */
@@ -35,6 +61,22 @@ function reach(errors: usize, count: i32, tail: f64, sign: f64, meanSize: f64): 
   if (rank < 1) return max(far, meanSize) - meanSize * Math.log(rank);
   const near = sign * selectRank(errors, count, sign > 0 ? count - inner : inner - 1);
   return max(far + (near - far) * (rank - <f64>outer), 0);
+}
+
+function temper(own: f64, other: f64, usual: f64, count: i32): f64 {
+  const evened = own + EVENING * (other - own);
+  return usual + ((evened - usual) * (1 - LEAST_USUAL_SHARE) * <f64>count) / (USUAL_ERRORS + <f64>count);
+}
+
+/** Moves one side's ratio to the mean error, at each knot, half way to that ratio's mean over the knots. */
+function poolShape(side: usize, knots: i32): void {
+  let shape: f64 = 0;
+  for (let k = 0; k < knots; k++)
+    shape += load<f64>(side + (k << 4)) / max(load<f64>(sizes + (k << 3)), 1e-300) / <f64>knots;
+  for (let k = 0; k < knots; k++) {
+    const own = load<f64>(side + (k << 4));
+    store<f64>(side + (k << 4), min((own + shape * load<f64>(sizes + (k << 3))) / 2, MAX_WIDTH));
+  }
 }
 
 /** Makes one side of the table rise with the lead, by averaging neighbours that fall (isotonic regression). */
@@ -52,21 +94,25 @@ function widenWithLead(side: usize, knots: i32): void {
 /**
  * Fills `table`. `errors` holds one row of `origins` f64 for each knot: actual minus forecast, NaN where unknown. The
  * rows are overwritten. `fallback` is the size of a typical one-step move, used when there are hardly any errors.
+ * The origins lie `spacing` steps apart.
  */
-export function fitBands(
+export function fitSpacedBands(
   errors: usize,
   origins: i32,
   horizon: i32,
   confidence: f64,
   fallback: f64,
   table: usize,
+  spacing: f64,
 ): void {
   const tail = (1 - confidence) / 2;
   const knots = bandKnots(horizon);
   memory.fill(table, 0, BAND_BYTES);
+  let measured = 0;
   for (let knot = 0; knot < knots; knot++) {
     const row = errors + ((knot * origins) << 3);
     const entry = table + (knot << 4);
+    const lead = knotLead(horizon, knot);
     let count = 0;
     let size: f64 = 0;
     for (let i = 0; i < origins; i++) {
@@ -79,21 +125,56 @@ export function fitBands(
     let above: f64;
     if (count >= MIN_ERRORS) {
       // Errors of neighbouring origins overlap at long leads, so they show less than their number suggests.
-      const doubt = 1 + min(<f64>(knotLead(horizon, knot) - 1) / <f64>count, 2) / 2;
-      below = doubt * reach(row, count, tail, -1, size / <f64>count);
-      above = doubt * reach(row, count, tail, 1, size / <f64>count);
+      const doubt = 1 + min(<f64>(lead - 1) / (spacing * <f64>count), 2) / 2;
+      const mean = size / <f64>count;
+      const low = reach(row, count, tail, -1, mean);
+      const high = reach(row, count, tail, 1, mean);
+      const usual = usualReach(row, count, mean, confidence);
+      below = temper(low, high, usual, count);
+      above = temper(high, low, usual, count);
+      if (knot > 0) {
+        // A jump in one direction, such as a cleaned disk, is little reason to expect one in the other.
+        const walk = sqrt(<f64>lead);
+        below = min(below, 2 * low + walk * load<f64>(table));
+        above = min(above, 2 * high + walk * load<f64>(table, 8));
+      }
+      below *= doubt;
+      above *= doubt;
+      store<f64>(sizes + (knot << 3), doubt * mean);
+      measured = knot + 1;
     } else if (knot === 0) {
       below = above = -Math.log(tail) * max(isFinite(fallback) ? abs(fallback) : 0, size);
     } else {
-      const growth = sqrt(<f64>knotLead(horizon, knot) / <f64>knotLead(horizon, knot - 1));
+      const growth = sqrt(<f64>lead / <f64>knotLead(horizon, knot - 1));
       below = growth * load<f64>(entry - 16);
       above = growth * load<f64>(entry - 8);
     }
     store<f64>(entry, min(below, MAX_WIDTH));
     store<f64>(entry, min(above, MAX_WIDTH), 8);
   }
+  poolShape(table, measured);
+  poolShape(table + 8, measured);
   widenWithLead(table, knots);
   widenWithLead(table + 8, knots);
+}
+
+/** The same, for origins that are taken to be a step apart. */
+export function fitBands(
+  errors: usize,
+  origins: i32,
+  horizon: i32,
+  confidence: f64,
+  fallback: f64,
+  table: usize,
+): void {
+  fitSpacedBands(errors, origins, horizon, confidence, fallback, table, 1);
+}
+
+/** Makes both sides at a knot reach at least `width`. */
+export function widenKnot(table: usize, knot: i32, width: f64): void {
+  for (let side = table + (knot << 4); side < table + ((knot + 1) << 4); side += 8) {
+    if (width > load<f64>(side)) store<f64>(side, min(width, MAX_WIDTH));
+  }
 }
 
 /** `forecast` is three runs of `horizon` f64. Reads the first, the values, and writes the lower and upper bounds. */

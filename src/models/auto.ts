@@ -6,6 +6,7 @@ import { wasm } from "./wasm.ts";
 /** See assembly/auto/index.ts. */
 interface Kernels {
   autoMaxVersionBytes(): number;
+  autoStateBytes(version: number, step: number, horizon: number, lookback: number): number;
   autoIsSound(version: number, length: number, step: number, horizon: number): number;
   autoTrain(
     version: number,
@@ -26,7 +27,6 @@ interface Kernels {
     count: number,
     end: number,
     calendar: number,
-    step: number,
     lookback: number,
     fitted: number,
   ): number;
@@ -42,6 +42,9 @@ const FOUND = { daily: 1, weekly: 2, firstCycle: 4, secondCycle: 8, rising: 16, 
 /** The holdout is this share of the history, but no fewer than `HOLDOUT_ERRORS` errors if there are that many. */
 const HOLDOUT_SHARE = 0.2;
 const HOLDOUT_ERRORS = 30;
+
+/** A predictor object, and room for a short cycle. */
+const OTHER_BYTES = 400;
 
 function summarise(snapshot: Uint8Array, stepSeconds: number): string {
   const fields = new DataView(snapshot.buffer, snapshot.byteOffset);
@@ -152,11 +155,11 @@ class Auto implements Model {
   }
 
   load(snapshot: Uint8Array, history: History, fitted?: Float64Array): Predictor {
-    const { stepSeconds, lookbackSteps } = this.setup;
+    const { lookbackSteps } = this.setup;
     const { values, end } = history;
     this.#stage(snapshot);
     const state = this.#withHistory(history, fitted, (input, calendar, output) =>
-      this.kernels.autoLoad(this.#version, input, values.length, end, calendar, stepSeconds, lookbackSteps, output),
+      this.kernels.autoLoad(this.#version, input, values.length, end, calendar, lookbackSteps, output),
     );
     return new AutoPredictor(this, state >>> 0, end);
   }
@@ -199,6 +202,15 @@ class Auto implements Model {
       wasm().release(input);
     }
   }
+}
+
+/** The kernel block of one series whose lookback is full, and the object that holds it. */
+export function autoStateBytes({ stepSeconds, horizonSteps, lookbackSteps }: ModelSetup): number {
+  const kernels = wasm().kernels<Kernels>();
+  const version = wasm().allocate(kernels.autoMaxVersionBytes());
+  const bytes = kernels.autoStateBytes(version, stepSeconds, horizonSteps, lookbackSteps) >>> 0;
+  wasm().release(version);
+  return bytes + OTHER_BYTES;
 }
 
 /** The default model. docs/accuracy.md says how it works. */

@@ -1,11 +1,11 @@
+import { autoStateBytes } from "./auto.ts";
 import { createBuiltIn } from "./built-in.ts";
 import type { BuiltInName, Model, ModelChoice, ModelSetup } from "./model.ts";
 import { UserModel } from "./user-model.ts";
 import { importModelClass } from "./user-module.ts";
 
 /** A predictor's kernel block and the object that holds it. A user's model is counted without what it keeps itself. */
-const STATE_BYTES: Record<BuiltInName | "user", number> = {
-  auto: 2000,
+const STATE_BYTES: Record<Exclude<BuiltInName, "auto"> | "user", number> = {
   linear: 320,
   holt: 300,
   arima: 400,
@@ -23,8 +23,5 @@ export async function createModel(choice: ModelChoice, setup: ModelSetup): Promi
 /** Roughly how much running state one series needs, for memory estimates. */
 export function stateBytes(choice: ModelChoice, setup: ModelSetup): number {
   if (choice.kind !== "built-in") return STATE_BYTES.user;
-  if (choice.name !== "auto") return STATE_BYTES[choice.name];
-  // From two days on, `auto` keeps daily and weekly profiles.
-  const bytesPerStep = setup.lookbackSteps * setup.stepSeconds >= 2 * 86_400 ? 18 : 1;
-  return STATE_BYTES.auto + bytesPerStep * setup.lookbackSteps;
+  return choice.name === "auto" ? autoStateBytes(setup) : STATE_BYTES[choice.name];
 }
