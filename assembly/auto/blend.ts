@@ -41,7 +41,7 @@ function foldLanes<T>(weights: usize, levels: usize, blend: usize): f32 {
   return total<T>(times<T>(share, load<T>(levels, UNREST)));
 }
 
-/** Fills `blend`, and returns the size of recent one-step errors under its weights. Groups of levels lie `stride` apart. */
+/** Fills `blend`, and returns the weighted size of recent one-step errors. Groups of levels lie `stride` apart. */
 export function fold(weights: usize, levels: usize, stride: usize, groups: i32, blend: usize): f32 {
   let unrest: f32 = 0;
   for (let g: usize = 0; g < <usize>groups; g++) {

@@ -17,9 +17,10 @@ const MIN_REPEATS: i32 = 3;
 const JUDGED_CYCLES: i32 = 12;
 /** A cycle with less gain is tried, but not named in the summary. */
 const CLEAR_GAIN: f32 = 0.15;
+const MIN_GAIN: f32 = 0.025;
 /** With this gain, a cycle gets a second group of views. Without it, only a short one is worth its tables. */
-const CHEAP_CYCLE: i32 = 30;
 const FAIR_GAIN: f32 = 0.05;
+const CHEAP_CYCLE: i32 = 30;
 /** The series lies between -1 and 1, and less than this is left over from f32 sums. */
 const ROUNDING: f32 = 2e-6;
 const FOLD_CLIP: f32 = 4;
@@ -33,20 +34,21 @@ let bestGain: f32 = 0;
 const moves = memory.data((POINTS + LAGS + 24) * 4, 16);
 const correlations = memory.data((LAGS + 2) * 4);
 
+/** The daily views hold the day's long harmonics, and days on end belong to the week. */
+function isTheCalendars(cycle: i32, day: i32): bool {
+  if (day === 0) return false;
+  if ((cycle * 5 > day && day % cycle === 0) || abs(cycle - 7 * day) * 16 <= 7 * day) return true;
+  return day > 1 && cycle * 2 > day && abs(((cycle + (day >> 1)) % day) - (day >> 1)) * 16 <= day;
+}
+
 function propose(cycle: i32, count: i32, day: i32): void {
-  if (cycle < 2 || cycle * MIN_REPEATS > count || candidateCount === MAX_CANDIDATES) return;
-  // The daily views hold the day's own harmonics, and days on end belong to the week.
-  if (
-    day > 0 &&
-    ((cycle * 5 > day && day % cycle === 0) || abs(cycle - day) * 16 <= day || abs(cycle - 7 * day) * 16 <= 7 * day)
-  )
+  if (cycle < 2 || cycle * MIN_REPEATS > count || candidateCount === MAX_CANDIDATES || isTheCalendars(cycle, day))
     return;
-  if (day > 1 && cycle * 2 > day && abs(((cycle + (day >> 1)) % day) - (day >> 1)) * 16 <= day) return;
   for (let i = 0; i < candidateCount; i++) if (load<i32>(candidates + (i << 2)) === cycle) return;
   store<i32>(candidates + (candidateCount++ << 2), cycle);
 }
 
-/** Limits values to FOLD_CLIP times their mean size, so that no one spike makes a cycle. Returns their sum of squares. */
+/** Limits values to FOLD_CLIP times their mean size, so that no spike makes a cycle. Returns their sum of squares. */
 function clipAll(values: usize, count: i32): f32 {
   let sum: f32 = 0;
   for (let i = 0; i < count; i++) sum += abs(get(values, i));
@@ -145,7 +147,7 @@ function accumulate(series: usize, count: i32, sums: usize): void {
 
 function bestCycle(series: usize, sums: usize, count: i32, taken: i32, work: usize): i32 {
   let best = 0;
-  let highest: f32 = 0;
+  let highest = MIN_GAIN;
   for (let i = 0; i < candidateCount; i++) {
     const cycle = load<i32>(candidates + (i << 2));
     if (cycle === taken) continue;
@@ -176,7 +178,7 @@ function removeCycle(series: usize, sums: usize, count: i32, cycle: i32): void {
   }
 }
 
-/** Sets the version's cycles; its calendar is already set. `series` is `count` f32 from -1 to 1 without gaps, and is overwritten. */
+/** Sets the cycles of a version that has its calendar. Overwrites `series`: `count` f32 from -1 to 1, with no gaps. */
 export function findCycles(version: Version, series: usize, count: i32, step: f64): void {
   const day = version.calendar ? slotsInDay(step) : 0;
   const sums = zeroed((count + 1) << 3);

@@ -1,11 +1,11 @@
-// Tells which calendar cycles are real, by comparing the errors of views that know a cycle with those of views that do not.
+// Tells which cycles are real, by comparing the errors of views that know a cycle with those of views that do not.
 import { get } from "./floats";
 import { ROUNDING } from "./levels";
 import { State } from "./state";
 import { DAILY, FALLING, FIRST_CYCLE, GROUP_MEMBERS, LEVELS, RISING, SECOND_CYCLE, WEEKLY } from "./version";
 
 /** A cycle counts if it brings the error down to this share. */
-const CLEARLY: f32 = 0.87;
+const CLEARLY: f32 = 0.95;
 /** The level that is too slow to follow any cycle itself. */
 const SLOWEST: i32 = 5;
 

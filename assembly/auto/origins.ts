@@ -12,9 +12,9 @@ const MIN_REACH: i32 = 1000;
 const ENOUGH_STEPS: i32 = 300;
 const THINNING: f32 = 1.5;
 
-/** The fields are followed by each group's level rows, and then for each knot by the profiles, the spread and the lead. */
+/** After the fields come each group's level rows, and then for each knot the profiles, the spread and the lead. */
 @unmanaged
-export class Origin {
+class Origin {
   /** Position in the history of the last step taken in. */
   position: i32;
   /** The one-step forecast if the series was on a ramp, or else NaN. */
@@ -90,12 +90,12 @@ export class Origins {
     origins.count = 0;
     origins.stride = stride;
 
-    // Only samples that have a successor can be origins, and the views need their first cycle before.
+    // The views need their first cycle before an origin, and more days, or a week, if enough steps are left.
     const warmUp = max(version.calendar ? state.day : min(version.firstCycle, count >> 1), min(count >> 2, 12));
-    // If enough is left, so do those that take days or a week to learn.
     const learning = count >= 13 * state.day ? 7 * state.day : count / 3;
     const skipped = version.calendar ? max(warmUp, min(learning, count - ENOUGH_STEPS)) : warmUp;
     const reach = max(max(MIN_REACH, REACH_HORIZONS * version.horizon), version.calendar ? 14 * state.day : 0);
+    // Only steps whose successor is a sample can be origins.
     const usable = heap.alloc(count << 2);
     let usableCount = 0;
     for (let i = max(0, min(skipped, count - 2)); i < count - 1; i++) {

@@ -1,8 +1,8 @@
 // Tells when a series moves along a straight line as it never has before: a disk that starts to fill. Learned weights
 // cannot know of that, so while it lasts the line is the forecast. Moves that have happened before and then ended, such
-// as a nightly backup's, are left to the mix.
+// as a nightly backup's, are left to the mix, unless they have only ever happened at another time of day.
 //
-// Each tier holds the means of the last BLOCKS blocks of steps, and its blocks are FAN times as long as the tier's before.
+// Each tier holds the means of the last BLOCKS blocks of steps. Its blocks are FAN times as long as the tier's before.
 
 const BLOCKS: i32 = 5;
 const LEAST_TIERS: i32 = 4;
@@ -205,7 +205,7 @@ export class Ramp {
     return <f64>((this.steps % span) + block * span) + <f64>(span - 1) / 2;
   }
 
-  /** Whether the means of all tiers up to `top` lie near a line. The less a move is like the past, the more uneven it may be. */
+  /** Whether the tiers up to `top` lie near a line. The less a move is like the past, the more uneven it may be. */
   private follows(top: i32, topSpan: i32, level: f64, slope: f64): bool {
     const tier = this.tier(top);
     const unheardOf = tier.start >= PROVEN_BLOCKS * topSpan && tier.isNew(this.day, UNHEARD_OF);

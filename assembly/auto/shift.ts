@@ -12,7 +12,7 @@ function changeAt(values: usize, position: i32, day: i32): f64 {
   return load<f64>(values + (position << 3)) - load<f64>(values + ((position - day) << 3));
 }
 
-/** Sets the version's shift. It shows as a day, or the last part of one, in which all changes since a day before agree. */
+/** Sets the version's shift. It shows as a day, or a last part of one, whose changes since the day before agree. */
 export function findShift(version: Version, values: usize, count: i32, end: f64, day: i32): void {
   version.shift = 0;
   if (day < LEAST_PARTS || count < 3 * day) return;

@@ -7,7 +7,7 @@ import { Ramp, rampBytes } from "./ramp";
 import { GROUP_VIEWS, MAX_VIEWS, Version } from "./version";
 import { Clock, Rule, View } from "./view";
 
-export const DAY_SECONDS: f64 = 86400;
+const DAY_SECONDS: f64 = 86400;
 /** Unix time 0 was a Thursday, and weeks start on Monday here. */
 const FIRST_WEEKDAY = 3;
 /** Keeps sums and squares of distances within f32. */
@@ -43,6 +43,7 @@ function spreadSlotsOf(version: Version): i32 {
 
 @unmanaged
 export class State {
+  /** In units. */
   anchor: f64;
   unit: f64;
   /** The trend in units a step, and the position of the step at which it adds nothing. */
@@ -184,7 +185,7 @@ export class State {
         if (this.seen === 0) resetLevels(this.lane(v), distance - get(profiles, v));
       }
       if (this.spreadSlots) this.learnSpread();
-      for (let v = 1; v < this.viewCount; v++) this.learn(v, distance);
+      for (let v = 1; v < this.viewCount; v++) if (this.view(v).clock !== Clock.None) this.learn(v, distance);
       for (let g = 0; this.seen > 0 && g < this.viewCount >> 2; g++) {
         followLevels(this.levels + g * GROUP_BYTES, this.seen);
       }
@@ -236,7 +237,6 @@ export class State {
 
   private learn(v: i32, distance: f32): void {
     const view = this.view(v);
-    if (view.clock === Clock.None) return;
     const slot = load<i32>(slots + (v << 2));
     const warm = (this.warm & (1 << v)) !== 0;
     const level = this.lane(v) + SMOOTHED + (view.level - 1) * ROW;

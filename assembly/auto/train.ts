@@ -1,30 +1,25 @@
-// Learns a version's weights and bands from forecasts made at past origins.
-import { bandKnots, deviationsFor, fitSpacedBands, knotLead, widenKnot } from "../bands/index";
+// Learns a version's weights from forecasts made at past origins.
+import { bandKnots, knotLead } from "../bands/index";
 import { BLEND_BYTES, combine, discord, fold } from "./blend";
 import { findings } from "./findings";
 import { get, set } from "./floats";
-import { bandScale, DISCORD_REACH } from "./forecast";
 import { FORECAST_BYTES } from "./levels";
 import { Origins } from "./origins";
 import { KIND_VIEW } from "./plan";
 import { descend, leastError, startWeights } from "./stack";
 import { State } from "./state";
-import { DAILY, GROUP_MEMBERS, GROUP_VIEWS, MAX_MEMBERS } from "./version";
+import { GROUP_MEMBERS, GROUP_VIEWS, MAX_MEMBERS } from "./version";
+import { learnWidths } from "./widths";
 
 /** Origins are dealt to two folds in this many runs. Each fold's errors come from the weights of the other. */
 const RUNS: i32 = 12;
 /** A longer lead with fewer origins keeps the weights of the knot before. */
 const MIN_ROWS: i32 = 8;
 const OLDEST_IMPORTANCE: f32 = 0.4;
-/** An origin counts less if even its best member was far off, measured in CALM_ERROR times the error of the last value. */
+/** An origin counts less if even its best member was far off, beside CALM_ERROR times the last value's usual error. */
 const CALM_ERROR: f32 = 1.5;
 const CALMING: f32 = 1.5;
-/** Makes up for what the future holds and the past did not. */
-const BAND_MARGIN: f64 = 1.07;
-/** The same for a history that has not seen a whole day. */
-const SHORT_BAND_MARGIN: f64 = 1.12;
-const PROVEN_DAYS: f64 = 3;
-const YOUNG_SHARE: f64 = 0.15;
+/** Steps of descent within each fold, and then over all origins. */
 const FOLD_ROUNDS: i32 = 2;
 const ROUNDS: i32 = 4;
 
@@ -130,84 +125,6 @@ function fitKnot(
   }
 }
 
-/** The mean size of a move between samples. */
-function typicalMove(values: usize, count: i32): f64 {
-  let sum: f64 = 0;
-  let moves = 0;
-  let last = NaN;
-  for (let i = 0; i < count; i++) {
-    const value = load<f64>(values + (i << 3));
-    if (isNaN(value)) continue;
-    if (!isNaN(last)) {
-      sum += abs(value - last);
-      moves++;
-    }
-    last = value;
-  }
-  return min(sum / <f64>moves, f64.MAX_VALUE);
-}
-
-/** Fits the bands to the errors, each less its discord's part and divided by the scale that its band would have had. */
-function fitScaledBands(
-  state: State,
-  origins: Origins,
-  errors: usize,
-  discords: usize,
-  confidence: f64,
-  fallback: f64,
-): void {
-  const version = state.version;
-  const groups = <i32>version.groups;
-  version.worstError = 0;
-  version.deviations = deviationsFor(confidence);
-  version.readWeights(0, weights);
-  const margin = version.calendar ? BAND_MARGIN : SHORT_BAND_MARGIN;
-  let unrest: f64 = 0;
-  let spread: f64 = 0;
-  for (let o = 0; o < origins.count; o++) {
-    const origin = origins.at(o);
-    origin.unrest = fold(weights, origin.levels, FORECAST_BYTES, groups, blend);
-    unrest += origin.unrest;
-    spread += origin.spread(groups, 0);
-  }
-  const count = <f64>max(origins.count, 1);
-  version.usualUnrest = min((unrest / count) * state.unit, f64.MAX_VALUE);
-  version.usualSpread = min((spread / count) * state.unit, f64.MAX_VALUE);
-  for (let knot = 0; knot < bandKnots(version.horizon); knot++) {
-    const lead = knotLead(version.horizon, knot);
-    for (let o = 0; o < origins.count; o++) {
-      const origin = origins.at(o);
-      const at = (knot * origins.count + o) << 3;
-      const error = load<f64>(errors + at);
-      if (isNaN(error)) continue;
-      version.worstError = max(version.worstError, min(abs(error), f64.MAX_VALUE));
-      const rest = max(abs(error) - DISCORD_REACH * version.deviations * load<f64>(discords + at), 0);
-      const scale = bandScale(version, lead, origin.unrest * state.unit, origin.spread(groups, knot) * state.unit);
-      store<f64>(errors + at, (margin * copysign(rest, error)) / scale);
-    }
-  }
-  fitSpacedBands(errors, origins.count, version.horizon, confidence, fallback, version.bands, origins.spacing);
-}
-
-/** A day that has hardly repeated may not repeat as it did, whatever the few errors say. Its band holds a part of its swing. */
-function doubtYoungCycle(state: State, values: usize, count: i32): void {
-  const version = state.version;
-  const share = YOUNG_SHARE * (PROVEN_DAYS - <f64>count / <f64>state.day);
-  if (share <= 0) return;
-  const quarter = max(state.day >> 2, 1);
-  let swing: f64 = 0;
-  let pairs = 0;
-  for (let i = quarter; i < count; i++) {
-    const earlier = state.distance(load<f64>(values + ((i - quarter) << 3)), i - quarter);
-    const move = state.distance(load<f64>(values + (i << 3)), i) - earlier;
-    if (!isNaN(move)) swing += (abs(move) - swing) / <f64>++pairs;
-  }
-  for (let knot = 0; knot < bandKnots(version.horizon); knot++) {
-    const reach = sqrt(min(<f64>knotLead(version.horizon, knot) / <f64>quarter, 1));
-    widenKnot(version.bands, knot, share * reach * version.deviations * swing * state.unit);
-  }
-}
-
 /**
  * Learns the weights and bands of the version in a fresh `state`; with `refine`, starting from the weights it has.
  * `oneStep` gets, for each value, the error of a forecast that did not see it, or NaN where none was made.
@@ -243,8 +160,7 @@ export function learn(
     const offRamp = load<f64>(values + (target << 3)) - state.value(origin.onRamp, target);
     store<f64>(oneStep + (target << 3), isNaN(origin.onRamp) ? load<f64>(errors + (o << 3)) : offRamp);
   }
-  fitScaledBands(state, origins, errors, discords, confidence, typicalMove(values, count));
-  if (version.found & DAILY) doubtYoungCycle(state, values, count);
+  learnWidths(state, origins, values, count, errors, discords, confidence);
   heap.free(errors);
   heap.free(work);
   heap.free(changetype<usize>(origins));

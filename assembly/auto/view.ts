@@ -30,7 +30,7 @@ const TRIM: f32 = 0.4;
 export class View {
   clock: u8;
   rule: u8;
-  /** An earlier view, or 0. Under Smooth its profile is added to this one; under Median it stands in for unseen slots. */
+  /** An earlier view, or 0. Under Smooth its profile is added to this one; under Median it fills unseen slots. */
   source: u8;
   /** The smoothed level that is taken off a value before its slot learns it, counted from 1; or 0. */
   level: u8;

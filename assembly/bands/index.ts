@@ -3,22 +3,15 @@
 // A band table is BAND_BYTES long and is stored in snapshots: for each of MAX_KNOTS knots, how far the band reaches
 // below the forecast and how far above, both f64, finite and not negative. Unused knots are 0.
 import { bandKnots, bandLead, MAX_KNOTS } from "./knots";
-import { selectRank } from "./select";
+import { reach, temper, usualReach } from "./reach";
 
 export { bandKnots, bandLead };
 
 export const BAND_BYTES: i32 = MAX_KNOTS * 16;
 /** A knot with fewer errors is extrapolated from the one before. */
 const MIN_ERRORS: i32 = 3;
+const LEAST_GROWTH: f64 = 0.2;
 const MAX_WIDTH: f64 = 1e300;
-
-/** A quantile of few errors is noisy. It is drawn toward the other side's, by this share of the difference, */
-const EVENING: f64 = 0.2;
-/** and toward this times the reach of Laplace errors of the same mean size, which counts as so many errors and more. */
-const USUAL_REACH: f64 = 0.87;
-const SMALL_SAMPLE: f64 = 4;
-const USUAL_ERRORS: f64 = 150;
-const LEAST_USUAL_SHARE: f64 = 0.45;
 
 /** Each knot's mean error, during `fitSpacedBands`. */
 const sizes = memory.data(MAX_KNOTS * 8);
@@ -34,38 +27,13 @@ export function knotLead(horizon: i32, knot: i32): i32 {
   return load<i32>(leads + (knot << 2));
 }
 
-/** Near the normal quantile, from Tukey's lambda distribution. */
-export function deviationsFor(confidence: f64): f64 {
-  const tail = (1 - confidence) / 2;
-  return 4.91 * (Math.pow(1 - tail, 0.14) - Math.pow(tail, 0.14));
-}
-
-/** The reach of errors of this mean size: that of Laplace errors, or of normal ones if they are as even as those. */
-function usualReach(errors: usize, count: i32, mean: f64, confidence: f64): f64 {
-  if (mean === 0) return 0;
-  let squares: f64 = 0;
-  for (let i = 0; i < count; i++)
-    squares += (load<f64>(errors + (i << 3)) / mean) * (load<f64>(errors + (i << 3)) / mean);
-  const normal = deviationsFor(confidence) * sqrt(squares / <f64>count) * (1 + SMALL_SAMPLE / <f64>count);
-  return mean * min(-USUAL_REACH * Math.log((1 - confidence) / 2), normal);
-}
-
-/** How far the errors reach on one side (`sign` 1 is above), but for a share `tail` of them. Reorders them. */
-function reach(errors: usize, count: i32, tail: f64, sign: f64, meanSize: f64): f64 {
-  // A new error exceeds the r-th largest of n with probability r / (n + 1).
-  const rank = tail * <f64>(count + 1);
-  const outer = max(<i32>rank, 1);
-  const inner = min(outer + 1, count);
-  const far = sign * selectRank(errors, count, sign > 0 ? count - outer : outer - 1);
-  // Past the largest error the tail is taken to be exponential.
-  if (rank < 1) return max(far, meanSize) - meanSize * Math.log(rank);
-  const near = sign * selectRank(errors, count, sign > 0 ? count - inner : inner - 1);
-  return max(far + (near - far) * (rank - <f64>outer), 0);
-}
-
-function temper(own: f64, other: f64, usual: f64, count: i32): f64 {
-  const evened = own + EVENING * (other - own);
-  return usual + ((evened - usual) * (1 - LEAST_USUAL_SHARE) * <f64>count) / (USUAL_ERRORS + <f64>count);
+/** The power of the lead by which errors grew over the knots measured: at most that of a random walk. */
+function growthPower(horizon: i32, measured: i32): f64 {
+  if (measured < 3) return 0.5;
+  const power =
+    Math.log(load<f64>(sizes + ((measured - 1) << 3)) / load<f64>(sizes)) /
+    Math.log(<f64>knotLead(horizon, measured - 1));
+  return power < 0.5 ? max(power, LEAST_GROWTH) : 0.5;
 }
 
 /** Moves one side's ratio to the mean error, at each knot, half way to that ratio's mean over the knots. */
@@ -145,7 +113,7 @@ export function fitSpacedBands(
     } else if (knot === 0) {
       below = above = -Math.log(tail) * max(isFinite(fallback) ? abs(fallback) : 0, size);
     } else {
-      const growth = sqrt(<f64>lead / <f64>knotLead(horizon, knot - 1));
+      const growth = Math.pow(<f64>lead / <f64>knotLead(horizon, knot - 1), growthPower(horizon, measured));
       below = growth * load<f64>(entry - 16);
       above = growth * load<f64>(entry - 8);
     }

@@ -1,6 +1,7 @@
 import { formatDuration } from "../runtime/duration.ts";
 import { Calendar } from "./calendar.ts";
 import type { History, Model, ModelSetup, Predictor, Trained } from "./model.ts";
+import { doublesAt, scratch } from "./scratch.ts";
 import { wasm } from "./wasm.ts";
 
 /** See assembly/auto/index.ts. */
@@ -190,17 +191,14 @@ class Auto implements Model {
     result: Float64Array | undefined,
     run: (input: number, calendar: number, output: number) => number,
   ): number {
-    const input = wasm().allocate(values.byteLength * (result ? 2 : 1));
+    // A block of its own for each call would leave a hole beside each state.
+    const input = scratch(2 * values.byteLength);
     const output = result ? input + values.byteLength : 0;
-    try {
-      const calendar = this.calendar.table(end - values.length, end + this.setup.horizonSteps);
-      wasm().doubles.set(values, input / 8);
-      const returned = run(input, calendar, output);
-      result?.set(wasm().doubles.subarray(output / 8, output / 8 + values.length));
-      return returned;
-    } finally {
-      wasm().release(input);
-    }
+    const calendar = this.calendar.table(end - values.length, end + this.setup.horizonSteps);
+    wasm().doubles.set(values, input / 8);
+    const returned = run(input, calendar, output);
+    result?.set(doublesAt(output, values.length));
+    return returned;
   }
 }
 
