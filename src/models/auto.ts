@@ -1,11 +1,13 @@
 import { formatDuration } from "../runtime/duration.ts";
 import { Calendar } from "./calendar.ts";
 import type { History, Model, ModelSetup, Predictor, Trained } from "./model.ts";
+import { doublesAt, scratch } from "./scratch.ts";
 import { wasm } from "./wasm.ts";
 
 /** See assembly/auto/index.ts. */
 interface Kernels {
   autoMaxVersionBytes(): number;
+  autoStateBytes(version: number, step: number, horizon: number, lookback: number): number;
   autoIsSound(version: number, length: number, step: number, horizon: number): number;
   autoTrain(
     version: number,
@@ -26,7 +28,6 @@ interface Kernels {
     count: number,
     end: number,
     calendar: number,
-    step: number,
     lookback: number,
     fitted: number,
   ): number;
@@ -42,6 +43,9 @@ const FOUND = { daily: 1, weekly: 2, firstCycle: 4, secondCycle: 8, rising: 16, 
 /** The holdout is this share of the history, but no fewer than `HOLDOUT_ERRORS` errors if there are that many. */
 const HOLDOUT_SHARE = 0.2;
 const HOLDOUT_ERRORS = 30;
+
+/** A predictor object, and room for a short cycle. */
+const OTHER_BYTES = 400;
 
 function summarise(snapshot: Uint8Array, stepSeconds: number): string {
   const fields = new DataView(snapshot.buffer, snapshot.byteOffset);
@@ -152,11 +156,11 @@ class Auto implements Model {
   }
 
   load(snapshot: Uint8Array, history: History, fitted?: Float64Array): Predictor {
-    const { stepSeconds, lookbackSteps } = this.setup;
+    const { lookbackSteps } = this.setup;
     const { values, end } = history;
     this.#stage(snapshot);
     const state = this.#withHistory(history, fitted, (input, calendar, output) =>
-      this.kernels.autoLoad(this.#version, input, values.length, end, calendar, stepSeconds, lookbackSteps, output),
+      this.kernels.autoLoad(this.#version, input, values.length, end, calendar, lookbackSteps, output),
     );
     return new AutoPredictor(this, state >>> 0, end);
   }
@@ -187,18 +191,24 @@ class Auto implements Model {
     result: Float64Array | undefined,
     run: (input: number, calendar: number, output: number) => number,
   ): number {
-    const input = wasm().allocate(values.byteLength * (result ? 2 : 1));
+    // A block of its own for each call would leave a hole beside each state.
+    const input = scratch(2 * values.byteLength);
     const output = result ? input + values.byteLength : 0;
-    try {
-      const calendar = this.calendar.table(end - values.length, end + this.setup.horizonSteps);
-      wasm().doubles.set(values, input / 8);
-      const returned = run(input, calendar, output);
-      result?.set(wasm().doubles.subarray(output / 8, output / 8 + values.length));
-      return returned;
-    } finally {
-      wasm().release(input);
-    }
+    const calendar = this.calendar.table(end - values.length, end + this.setup.horizonSteps);
+    wasm().doubles.set(values, input / 8);
+    const returned = run(input, calendar, output);
+    result?.set(doublesAt(output, values.length));
+    return returned;
   }
+}
+
+/** The kernel block of one series whose lookback is full, and the object that holds it. */
+export function autoStateBytes({ stepSeconds, horizonSteps, lookbackSteps }: ModelSetup): number {
+  const kernels = wasm().kernels<Kernels>();
+  const version = wasm().allocate(kernels.autoMaxVersionBytes());
+  const bytes = kernels.autoStateBytes(version, stepSeconds, horizonSteps, lookbackSteps) >>> 0;
+  wasm().release(version);
+  return bytes + OTHER_BYTES;
 }
 
 /** The default model. docs/accuracy.md says how it works. */
