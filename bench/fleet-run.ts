@@ -65,7 +65,7 @@ for (const period of periods) {
   figures.periods.push({
     stepSeconds: median(times),
     megabytes: process.memoryUsage().rss / 1e6,
-    peakMegabytes: process.resourceUsage().maxRSS / 1e3,
+    peakMegabytes: (process.resourceUsage().maxRSS * 1024) / 1e6,
     storeMegabytes: statSync(join(dir, "sentinel.db")).size / 1e6,
     metricsMegabytes: metricsBytes / 1e6,
     series: only.series.length,

@@ -47,7 +47,7 @@ async function promClient(text: string): Promise<{ set: number; render: number }
 }
 
 const peakMegabytes = (pid: number): number =>
-  Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1000;
+  (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;
 
 // The history runs on past the present, so that it stays fresh while the benchmark lasts.
 const end = Date.now() / 1000 + 900;
