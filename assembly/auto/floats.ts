@@ -1,5 +1,6 @@
 // Arrays of f32, by their address.
 import { all, plus, times, total } from "../lanes";
+import { allocate } from "../memory";
 
 function product<T>(a: usize, b: usize): T {
   return times<T>(load<T>(a), load<T>(b));
@@ -31,7 +32,7 @@ export function set(array: usize, index: i32, value: f32): void {
 }
 
 export function zeroed(bytes: usize): usize {
-  const block = heap.alloc(bytes);
+  const block = allocate(bytes);
   memory.fill(block, 0, bytes);
   return block;
 }

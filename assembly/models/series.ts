@@ -1,5 +1,6 @@
 // One series' running state: this header, a copy of its version, and the method's state.
 import { applyBands } from "../bands/index";
+import { allocate } from "../memory";
 import { Doubles } from "./doubles";
 import { MAX_TERMS, Method, Setup } from "./method";
 import { convertStaged, fromUnit, inUnit, methodOf, parametersOf, unitOf, versionBytes } from "./version";
@@ -29,7 +30,7 @@ export function openSeries(setup: Setup, version: usize, values: Doubles, count:
   const parameters = parametersOf(version);
   const unit = unitOf(version);
   const bytes = versionBytes(method, version);
-  const block = heap.alloc(offsetof<Series>() + bytes + 8 * method.stateCount(parameters));
+  const block = allocate(offsetof<Series>() + bytes + 8 * method.stateCount(parameters));
   const series = changetype<Series>(block);
   series.kind = setup.kind;
   series.version = block + offsetof<Series>();
