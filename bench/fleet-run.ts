@@ -2,6 +2,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { resolveSettings } from "../src/config/resolve.ts";
+import { PRIORITY } from "../src/pipeline/lifecycle.ts";
 import { SimulatedClock } from "../src/runtime/clock.ts";
 import { Service } from "../src/service/service.ts";
 import { tempDir } from "../test/support/processes.ts";
@@ -51,17 +52,24 @@ async function step(service: Service, seconds: number): Promise<number> {
   return (performance.now() - started) / 1000;
 }
 
+/** Scheduled retrains are paced by the clock, so time passes second by second while any wait. */
+async function stride({ pipeline }: Service, seconds: number): Promise<void> {
+  const end = clock.seconds + seconds;
+  while (clock.seconds < end) {
+    clock.seconds = pipeline.watches[0].lifecycle.waiting(PRIORITY.cron) > 0 ? clock.seconds + 1 : end;
+    await pipeline.settle();
+  }
+}
+
 const service = await Service.start(settings, { clock });
 const figures: FleetFigures = { coldSeconds: await step(service, 0), periods: [] };
 for (const period of periods) {
-  for (let passed = 0; passed < period - 300; passed += 300) {
-    clock.seconds += 300;
-    await service.pipeline.settle();
-  }
+  for (let passed = 0; passed < period - 300; passed += 300) await stride(service, 300);
   const times: number[] = [];
   for (let i = 0; i < 5; i++) times.push(await step(service, 60));
   const [only] = service.pipeline.watches;
   if (!only.ready || only.reason) throw new Error(`the watch is not well: ${only.reason}`);
+  if (only.lifecycle.waiting(PRIORITY.cron) > 0) throw new Error("the scheduled retrains have not ended");
   figures.periods.push({
     stepSeconds: median(times),
     megabytes: process.memoryUsage().rss / 1e6,
