@@ -3,6 +3,8 @@
 // as a nightly backup's, are left to the mix, unless they have only ever happened at another time of day.
 //
 // Each tier holds the means of the last BLOCKS blocks of steps. Its blocks are FAN times as long as the tier's before.
+import { get } from "./floats";
+import { View } from "./view";
 
 const BLOCKS: i32 = 5;
 const LEAST_TIERS: i32 = 4;
@@ -143,17 +145,21 @@ export class Ramp {
   steps: i32;
   tiers: i32;
   day: i32;
+  /** If `day` is not 0: the median of the last days, and the last sample's slot in it. */
+  daily: View;
+  slot: i32;
 
   /** `block` is zeroed and `rampBytes` long. `day` is in steps, and 0 if the history is too short to know one. */
-  static at(block: usize, lookback: i32, day: i32): Ramp {
+  static at(block: usize, lookback: i32, day: i32, daily: View): Ramp {
     const ramp = changetype<Ramp>(block);
     ramp.tiers = tiersFor(lookback);
     ramp.day = day;
+    ramp.daily = daily;
     return ramp;
   }
 
   /** A gap is bridged by a straight line once the next sample is known. */
-  take(value: f64): void {
+  take(value: f64, slot: i32): void {
     if (isNaN(value)) {
       if (this.steps > 0) this.missed++;
       return;
@@ -168,6 +174,7 @@ export class Ramp {
     }
     this.push(value);
     this.last = value;
+    this.slot = slot;
     this.missed = 0;
   }
 
@@ -181,7 +188,7 @@ export class Ramp {
       const slope = (2 * (tier.mean(0) - tier.mean(4)) + tier.mean(1) - tier.mean(3)) / <f64>(10 * span);
       const middle = (tier.mean(0) + tier.mean(1) + tier.mean(2) + tier.mean(3) + tier.mean(4)) / BLOCKS;
       const level = middle + slope * this.ageOf(span, 2);
-      if (!this.follows(t, span, level, slope)) continue;
+      if (!this.follows(t, span, level, slope) || this.isDaily(tier, span, slope)) continue;
       found = true;
       this.level = level + slope * <f64>this.missed;
       this.slope = slope;
@@ -220,6 +227,23 @@ export class Ramp {
       if (off > BLOCKS * room) return false;
     }
     return true;
+  }
+
+  /** Whether most days move like this at this time. Noise cuts such moves short, so the records do not tell. */
+  private isDaily(tier: Tier, span: i32, slope: f64): bool {
+    const day = this.day;
+    const newest = this.steps % span;
+    const reach = newest + BLOCKS * span;
+    // An older move is in the profile itself.
+    if (reach > day || 2 * (this.steps - tier.start) > day) return false;
+    const days = min(this.daily.depth, (this.steps - reach) / day + 1);
+    let usual: f64 = 0;
+    for (let back = newest; back < reach; back++) {
+      usual += <f64>(2 - (back - newest) / span) * get(this.daily.table, (this.slot - back + day) % day);
+    }
+    const share = usual / (<f64>(10 * span * span) * slope);
+    // A profile of two days is half today's.
+    return days >= 2 && (days === 2 ? 2 * share - 1 : share) * NEW_SPEED >= 1;
   }
 
   private push(value: f64): void {

@@ -105,7 +105,7 @@ export class State {
     state.version = changetype<Version>(block + copy);
     state.levels = block + levels;
     state.views = block + views;
-    state.ramp = Ramp.at(block + ramp, lookback, version.calendar ? state.day : 0);
+    state.ramp = Ramp.at(block + ramp, lookback, version.calendar ? state.day : 0, state.view(DAY_VIEW));
     state.spread = block + spread;
     state.spreadSlots = spreadSlotsOf(version);
     state.mainView = mainViewOf(version);
@@ -176,7 +176,7 @@ export class State {
     this.index += 1;
     const precise = this.distance(value, this.steps++);
     const distance = <f32>precise;
-    this.ramp.take(precise);
+    this.ramp.take(precise, load<i32>(slots + (DAY_VIEW << 2)));
     if (isNaN(distance)) {
       for (let v = 0; v < this.viewCount; v++) this.skip(v);
     } else {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { MONDAY } from "../models/support.ts";
+import { builtIn, MONDAY, normal, open, series } from "../models/support.ts";
 import { DAY, HOUR, jitter } from "./disks.ts";
 import { NOW, officeHours, play, wave } from "./support.ts";
 
@@ -93,4 +93,26 @@ test.each([3, 4.3, 7])("after %d days of even noise, the band is about as wide a
   });
   expect(Math.min(...widths)).toBeGreaterThan(2.5);
   expect(Math.max(...widths)).toBeLessThan(3 * Math.min(...widths));
+});
+
+test.each([0.4, 8])("with noise of %d, a daily cycle's own slope is never taken for a ramp", async (size) => {
+  const { train, load, read } = await open(builtIn("auto"), {
+    stepSeconds: 300,
+    horizonSteps: 288,
+    lookbackSteps: 864,
+  });
+  let worst = 0;
+  for (let seed = 1; seed <= 16; seed++) {
+    const noise = normal(seed);
+    const clean = (i) => daily(300 * i + seed * HOUR);
+    const values = series(1728, (i) => clean(i) + size * noise());
+    const past = values.subarray(0, 864);
+    const predictor = load(train(past).snapshot, past);
+    for (let i = past.length; i < values.length; i++) {
+      predictor.update(values[i]);
+      worst = Math.max(worst, Math.abs(read(predictor).values[287] - clean(i + 288)));
+    }
+    predictor.free();
+  }
+  expect(worst).toBeLessThan(3 * size);
 });
