@@ -30,11 +30,15 @@ export function leastError(errors: usize, members: i32): f32 {
   else return smallest<f32>(errors, members);
 }
 
+function sumOf<T>(values: usize, count: i32): f32 {
+  let sum = all<T>(0);
+  for (let at: usize = 0; at < <usize>(count << 2); at += sizeof<T>()) sum = plus<T>(sum, load<T>(values + at));
+  return total<T>(sum);
+}
+
 function normalise<T>(weights: usize, members: i32): void {
   const width = (<usize>members) << 2;
-  let sum = all<T>(0);
-  for (let at: usize = 0; at < width; at += sizeof<T>()) sum = plus<T>(sum, load<T>(weights + at));
-  const unit: f32 = 1 / total<T>(sum);
+  const unit: f32 = 1 / sumOf<T>(weights, members);
   for (let at: usize = 0; at < width; at += sizeof<T>()) {
     store<T>(weights + at, most<T>(scaled<T>(load<T>(weights + at), unit), all<T>(LEAST_WEIGHT)));
   }
@@ -73,9 +77,7 @@ function startLanes<T>(
   weights: usize,
 ): void {
   inline.always(sumRows<T>(errors, importance, rows, members, true, scores));
-  let sum = all<T>(0);
-  for (let at: usize = 0; at < <usize>(members << 2); at += sizeof<T>()) sum = plus<T>(sum, load<T>(scores + at));
-  const floor = all<T>((TIE * total<T>(sum)) / <f32>members);
+  const floor = all<T>((TIE * sumOf<T>(scores, members)) / <f32>members);
   for (let at: usize = 0; at < <usize>(members << 2); at += sizeof<T>())
     store<T>(scores + at, most<T>(load<T>(scores + at), floor));
   const best = smallest<T>(scores, members);

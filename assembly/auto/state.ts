@@ -1,5 +1,5 @@
 // One series' running state. Values are held as f32 distances from an anchor, in a unit near the series' range.
-import { offsetAt } from "../calendar";
+import { DAY_SECONDS, offsetAt } from "../calendar";
 import { get, set, zeroed } from "./floats";
 import { followLevels, GROUP_BYTES, RESIDUAL, ROW, resetLevels, SMOOTHED, skipLevels, TO_DEVIATION } from "./levels";
 import { CYCLE_VIEW, DAY_VIEW, planViews, viewAt, WEEK_VIEW } from "./plan";
@@ -7,7 +7,6 @@ import { Ramp, rampBytes } from "./ramp";
 import { GROUP_VIEWS, MAX_VIEWS, Version } from "./version";
 import { Clock, Rule, View } from "./view";
 
-const DAY_SECONDS: f64 = 86400;
 /** Unix time 0 was a Thursday, and weeks start on Monday here. */
 const FIRST_WEEKDAY = 3;
 /** Keeps sums and squares of distances within f32. */

@@ -1,5 +1,5 @@
 // Learns a version's bands, and the usual values of what scales them, from its errors at past origins.
-import { bandKnots, fitSpacedBands, knotLead, widenKnot } from "../bands/index";
+import { bandKnots, fitBands, knotLead, widenKnot } from "../bands/index";
 import { deviationsFor } from "../bands/reach";
 import { BLEND_BYTES, fold } from "./blend";
 import { bandScale, DISCORD_REACH } from "./forecast";
@@ -75,7 +75,7 @@ function fitScaledBands(
       store<f64>(errors + at, (margin * copysign(rest, error)) / scale);
     }
   }
-  fitSpacedBands(errors, origins.count, version.horizon, confidence, fallback, version.bands, origins.spacing);
+  fitBands(errors, origins.count, version.horizon, confidence, fallback, version.bands, origins.spacing);
 }
 
 /** A day that has hardly repeated may not repeat as it did, whatever the few errors say. */

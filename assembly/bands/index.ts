@@ -13,7 +13,7 @@ const MIN_ERRORS: i32 = 3;
 const LEAST_GROWTH: f64 = 0.2;
 const MAX_WIDTH: f64 = 1e300;
 
-/** Each knot's mean error, during `fitSpacedBands`. */
+/** Each knot's mean error, during `fitBands`. */
 const sizes = memory.data(MAX_KNOTS * 8);
 /** The leads of the horizon last asked for, since `applyBands` runs at every step. */
 const leads = memory.data(MAX_KNOTS * 4);
@@ -62,9 +62,9 @@ function widenWithLead(side: usize, knots: i32): void {
 /**
  * Fills `table`. `errors` holds one row of `origins` f64 for each knot: actual minus forecast, NaN where unknown. The
  * rows are overwritten. `fallback` is the size of a typical one-step move, used when there are hardly any errors.
- * The origins lie `spacing` steps apart.
+ * The origins count as lying `spacing` steps apart.
  */
-export function fitSpacedBands(
+export function fitBands(
   errors: usize,
   origins: i32,
   horizon: i32,
@@ -124,18 +124,6 @@ export function fitSpacedBands(
   poolShape(table + 8, measured);
   widenWithLead(table, knots);
   widenWithLead(table + 8, knots);
-}
-
-/** The same, for origins that are taken to be a step apart. */
-export function fitBands(
-  errors: usize,
-  origins: i32,
-  horizon: i32,
-  confidence: f64,
-  fallback: f64,
-  table: usize,
-): void {
-  fitSpacedBands(errors, origins, horizon, confidence, fallback, table, 1);
 }
 
 /** Makes both sides at a knot reach at least `width`. */

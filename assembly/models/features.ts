@@ -1,12 +1,11 @@
 // Lags, rolling statistics and the time, for `sgd` and for users' models.
-import { offsetAt } from "../calendar";
+import { DAY_SECONDS, offsetAt } from "../calendar";
 import { Doubles } from "./doubles";
 
 export const LAGS: i32 = 12;
-export const DAY: f64 = 86400;
-export const WEEK: f64 = 7 * DAY;
+export const WEEK: f64 = 7 * DAY_SECONDS;
 /** Unix time began on a Thursday. */
-const FIRST_MONDAY: f64 = 4 * DAY;
+const FIRST_MONDAY: f64 = 4 * DAY_SECONDS;
 /** The lags, their mean and standard deviation, and the sine and cosine of the day and of the week. */
 const COLUMNS: i32 = LAGS + 6;
 
@@ -62,7 +61,7 @@ export function featureRows(
     row.copy(window, LAGS);
     row[LAGS] = rollingMean(window);
     row[LAGS + 1] = rollingDeviation(window, row[LAGS]);
-    writePhase(target, stepSeconds, calendar, DAY, row.from(LAGS + 2));
+    writePhase(target, stepSeconds, calendar, DAY_SECONDS, row.from(LAGS + 2));
     writePhase(target, stepSeconds, calendar, WEEK, row.from(LAGS + 4));
   }
 }

@@ -2,11 +2,13 @@
 // are interpolated, so no forecast feeds on another. With all weights 0 it is the last value plus the drift.
 // Parameters: the drift, the slow mean's memory, the cycles (1 for the day, 2 with the week), then the weights.
 // State: the lags, two fading means, the number of samples. Terms: the last value, then the features.
+
 import { bandKnots, knotLead } from "../bands/index";
 import { selectRank } from "../bands/select";
+import { DAY_SECONDS } from "../calendar";
 import { learnWeights, OUTPUTS, Problem } from "./descent";
 import { addScaled, clamp, Doubles } from "./doubles";
-import { beginLags, DAY, LAGS, pushLag, rollingDeviation, rollingMean, WEEK, writePhase } from "./features";
+import { beginLags, LAGS, pushLag, rollingDeviation, rollingMean, WEEK, writePhase } from "./features";
 import { MAX_TERMS, Method, optionOr, Setup, Start } from "./method";
 import { steadySlope } from "./slope";
 
@@ -41,7 +43,11 @@ function featureCount(parameters: Doubles): i32 {
 /** A cycle counts once the history holds two of it, and the grid can show it. */
 function cyclesIn(setup: Setup, count: i32): f64 {
   const span = <f64>count * setup.stepSeconds;
-  return span >= 2 * WEEK && 2 * setup.stepSeconds < WEEK ? 2 : span >= 2 * DAY && 2 * setup.stepSeconds < DAY ? 1 : 0;
+  return span >= 2 * WEEK && 2 * setup.stepSeconds < WEEK
+    ? 2
+    : span >= 2 * DAY_SECONDS && 2 * setup.stepSeconds < DAY_SECONDS
+      ? 1
+      : 0;
 }
 
 export class Sgd extends Method {
@@ -114,7 +120,7 @@ export class Sgd extends Method {
     out[LAGS + 5] = state[SLOW_MEAN] - mean;
     const day = out.from(1 + PLAIN_FEATURES);
     if (parameters[CYCLES] > 0) {
-      writePhase(index, setup.stepSeconds, <usize>setup.calendar, DAY, day);
+      writePhase(index, setup.stepSeconds, <usize>setup.calendar, DAY_SECONDS, day);
       for (let i = 2; i < 2 * DAY_HARMONICS; i += 2) {
         day[i] = day[i - 2] * day[1] + day[i - 1] * day[0];
         day[i + 1] = day[i - 1] * day[1] - day[i - 2] * day[0];

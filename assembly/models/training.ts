@@ -100,7 +100,7 @@ function measureBands(setup: Setup, version: usize, values: Doubles, count: i32,
       errors[knot * origins + origin] *= optimism;
     }
   }
-  fitBands(errors.pointer, origins, horizon, setup.confidence, typical, version);
+  fitBands(errors.pointer, origins, horizon, setup.confidence, typical, version, 1);
   errors.free();
 }
 

@@ -1,6 +1,7 @@
 // The anomaly score: the highest of seven measures of surprise, each over a limit learned from its own past.
 // Two come from the one-step error. Five come from the samples alone, since a model that adapts follows a slow
 // departure with small errors. docs/anomalies.md describes them.
+import { DAY_SECONDS } from "../calendar";
 import { DAY_BYTES, Day } from "./day";
 import { Gauge } from "./gauge";
 import { bounded, flushed, greater, lesser, SMALLEST, within } from "./singles";
@@ -49,7 +50,6 @@ const RECORD_HALF_LIFE_STEPS: f64 = 1500;
 const LONGEST_SHORT_SPAN: f64 = 30;
 const SHORTEST_BLOCK: i32 = 3;
 
-const DAY_SECONDS: f64 = 86400;
 const HIGHEST_SCORE: f32 = 100;
 /** Rounding errors are no anomaly, even on a constant series. */
 const RELATIVE_RESOLUTION: f64 = 1e-9;

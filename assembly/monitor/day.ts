@@ -1,8 +1,8 @@
 // What a series usually does in each hour of the local day: where it lies, and how high it scores.
+import { DAY_SECONDS } from "../calendar";
 import { bounded, flushed, greater, lesser, within } from "./singles";
 
 const HOURS: i32 = 24;
-const DAY_SECONDS: f64 = 86400;
 /** How far a day moves an hour's usual place, and its usual score. */
 const PLACE_RATE: f32 = 0.2;
 const SCORE_RATE: f32 = 0.25;

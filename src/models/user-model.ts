@@ -11,7 +11,15 @@ import { wasm } from "./wasm.ts";
 interface BandKernels {
   bandKnots(horizon: number): number;
   bandLead(horizon: number, knot: number): number;
-  fitBands(errors: number, origins: number, horizon: number, confidence: number, fallback: number, table: number): void;
+  fitBands(
+    errors: number,
+    origins: number,
+    horizon: number,
+    confidence: number,
+    fallback: number,
+    table: number,
+    spacing: number,
+  ): void;
   applyBands(table: number, horizon: number, forecast: number): void;
 }
 
@@ -50,7 +58,7 @@ function bandsOf(trial: Trial, { horizonSteps, confidence }: ModelSetup): Uint8A
   const samples = trial.values.filter(Number.isFinite);
   const move = Math.abs(samples[samples.length - 1] - samples[samples.length - 2]);
   wasm().doubles.set(errors, (table + BAND_BYTES) / 8);
-  kernels().fitBands(table + BAND_BYTES, trial.origins.length, horizonSteps, confidence, move, table);
+  kernels().fitBands(table + BAND_BYTES, trial.origins.length, horizonSteps, confidence, move, table, 1);
   return wasm().bytes.slice(table, table + BAND_BYTES);
 }
 
