@@ -127,7 +127,7 @@ printTable(
     ],
     ["a scrape, nothing changed", ...faster("scrape", "`prom-client` rendering", peer.render)],
     [
-      "a scrape, every forecast changed",
+      "the first scrape, with all still to render",
       ...faster("first scrape", "`prom-client` setting and rendering", peer.set + peer.render),
     ],
     ["restart, until ready", ...timesDownload("restart")],
